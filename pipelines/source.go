@@ -29,6 +29,11 @@ type Source struct {
 	// frames from the frame rate and not from their arrival.
 	Offline bool
 
+	// Pixels says what the bytes of a V4L2 device or of bare frames are: gray16le, gray16be or gray8.
+	Pixels string
+	// Window, written "X Y W H", is the part of such a frame that holds the picture.
+	Window string
+
 	// Port is the camera's serial device, and Baud its rate if not the model's own.
 	Port string
 	Baud int
@@ -128,11 +133,8 @@ func (s Source) planInput(ctx context.Context, p *Plan) error {
 	p.Live = mode&fs.ModeCharDevice != 0 || isStream && !s.Offline
 
 	switch {
-	case link.name == captureCard:
-		p.add("source", "v4l2src")
-		p.Set("source", "device", s.Input)
-		p.Then(link.decoder)
-		return nil
+	case s.isV4L2(link):
+		return s.planV4L2(p, link)
 	case recording.Is(s.Input):
 		p.add("source", "recordingsrc")
 	case s.Interface == "" && !isStream:

@@ -28,6 +28,8 @@ func (f *sourceFlags) addFormat(cmd *cobra.Command) {
 		func(*cobra.Command, []string, string) ([]cobra.Completion, cobra.ShellCompDirective) {
 			return pipelines.Interfaces(f.Camera), cobra.ShellCompDirectiveNoFileComp
 		}))
+	addChoiceFlag(cmd, &f.Pixels, "pixels", "what the bytes of a V4L2 device or of bare frames are", "gray16le", "gray16be", "gray8")
+	flags.StringVar(&f.Window, "window", "", "the part of such a frame that holds the picture, as `'X Y W H'`")
 	addChoiceFlag(cmd, &f.Scale, "scale", "what the pixels mean as temperatures", "iray", "iray-dual", "iray-body", "linear")
 	addChoiceFlag(cmd, &f.Merge, "merge", "join an AD-081CL's two pictures", "hdr", "interleave", "piv")
 	flags.BoolVar(&f.Aux, "aux", false, "take the second picture of a link that has two")
