@@ -37,6 +37,14 @@ type Decoder interface {
 	Diagnose() error
 }
 
+// LossHandler is a Decoder that can be told of bytes that never arrived, as
+// when a datagram is lost. Every decoder of this module is one.
+type LossHandler interface {
+	// Lose says that n bytes are missing before the next chunk; n is zero if their
+	// number is not known. No frame that they may have been part of passes as good.
+	Lose(n int64) error
+}
+
 // Encoder turns frames into the bytes of a link.
 type Encoder interface {
 	// Append appends one frame period, blanking included, to dst.
@@ -110,7 +118,7 @@ type Stats struct {
 	Frames       uint64 // sent, concealed ones included
 	Damaged      uint64 // found damaged, whether concealed or dropped
 	Dropped      uint64 // not sent, lost ones included
-	Lost         uint64 // missing from the sensor's own numbering
+	Lost         uint64 // missing from the sensor's own numbering, or wholly within a loss
 	Resyncs      uint64 // times that the link's structure was lost
 	SkippedBytes uint64 // passed over while looking for it
 }

@@ -74,6 +74,28 @@ func TestLostOrAddedBytesInAPictureNeverPassAsGood(t *testing.T) {
 	})
 }
 
+func TestAReportedLossNeverPassesAsGood(t *testing.T) {
+	forEachRig(t, 300, func(g *rig) {
+		frames := g.frames(8)
+		data := g.encode(frames...)
+		period := len(data) / len(frames)
+		first := 2 * g.r.IntN(2) // the first frame has no other to be compared with
+		at := first*period + g.r.IntN(period)
+		// A whole period joins two frames into one that looks sound.
+		n := []int{1 + g.r.IntN(1400), g.ClockBytes * (1 + g.r.IntN(period/g.ClockBytes)), period, 2 * period}[g.r.IntN(4)]
+		n = min(n, 2*period)
+		res := wiretest.DecodeWithLoss(g, g.newDecoder, data[:at], int64(n), data[at+n:])
+		for _, got := range g.expectRecovery(res, frames[:max(0, first-1)], frames[7:]) {
+			if !got.Damaged && !slices.ContainsFunc(frames, func(f *wire.Frame) bool { return wiretest.Same(f, got) }) {
+				g.Errorf("%d bytes at %d of %d: a wrong %v passed as good; %+v", n, at, period, got.Format, res.Stats)
+			}
+		}
+		if first > 0 && (res.Stats.Damaged == 0 || res.Stats.Lost != uint64(n/period)) {
+			g.Errorf("%d bytes at %d of %d: counted %+v", n, at, period, res.Stats)
+		}
+	})
+}
+
 func differingBytes(a, b *wire.Frame) (n int) {
 	other := slices.Concat(b.Main.Pix, b.Aux.Pix)
 	for i, v := range slices.Concat(a.Main.Pix, a.Aux.Pix) {

@@ -96,6 +96,7 @@ type Assembler struct {
 	gap      int
 
 	offset int64 // of the parser's buffer in the stream
+	loss   loss
 	now    int64
 	stats  wire.Stats
 	meter  meter
@@ -207,6 +208,7 @@ func (a *Assembler) takeError() error {
 
 func (a *Assembler) countDamage(why string) {
 	a.stats.Damaged++
+	a.loss.uncounted = false
 	if a.opt.OnDamage == wire.Fail {
 		a.Fail(fmt.Errorf("%w after %d good ones: %s", wire.ErrDamaged, a.stats.Frames, why))
 	}

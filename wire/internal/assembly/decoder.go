@@ -73,7 +73,7 @@ func (d *decoder) drain() {
 
 func (d *decoder) restart() {
 	d.carry, d.need = d.carry[:0], 0
-	d.a.offset = 0
+	d.a.offset, d.a.loss = 0, loss{}
 	d.a.frame = frame{}
 	d.a.meter.restart()
 	d.parser.Reset()
@@ -90,6 +90,12 @@ func (d *decoder) Close() error {
 func (d *decoder) Break() error {
 	d.drain()
 	return d.a.takeError()
+}
+
+// Lose implements wire.LossHandler. The parser reads on across the gap, as it does across a loss that nobody reports.
+func (d *decoder) Lose(n int64) error {
+	d.a.noteLoss(d.a.offset+int64(len(d.carry)), n)
+	return nil
 }
 
 func (d *decoder) Reset() {

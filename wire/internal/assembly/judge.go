@@ -88,13 +88,16 @@ func (a *Assembler) measure() (g geometry, fault string) {
 }
 
 func (a *Assembler) finish() {
+	if a.mayLackBytes() {
+		a.Spoil(LossFault)
+	}
 	a.phase, a.judgedPixels = finished, a.pixels
 	g, fault := a.measure()
 	isNoise := (a.pixels < a.link.MinPixels || a.link.MinPixels > 0 && a.rows < 2) && !a.isExpected(g)
 	if isNoise || a.rows == 0 && a.fault == "" && !a.isDeclared() {
 		return
 	}
-	if a.cut && (fault != "" || !a.isExpected(g)) {
+	if a.cut && !a.loss.uncounted && (fault != "" || !a.isExpected(g)) {
 		return
 	}
 	if fault != "" {
@@ -111,7 +114,7 @@ func (a *Assembler) finish() {
 		a.drop()
 		return
 	}
-	a.candidate = geometry{}
+	a.candidate, a.loss.recent = geometry{}, false
 	if a.acquire(a.format(g)) {
 		a.unstage(g)
 		a.send(wire.Frame{})
@@ -126,7 +129,9 @@ func (a *Assembler) adopt(g geometry) bool {
 	} else if a.refusal != nil && a.isAsStated(g) {
 		a.Fail(a.refusal) // no accident, then
 	}
-	if a.refusal == nil && (agreed || !a.Known()) && a.staged && a.placed == g.height {
+	// After a loss, the end of a frame can pass for a small whole one.
+	isFirst := !a.Known() && (!a.loss.recent || a.isDeclared() || a.isExpected(g))
+	if a.refusal == nil && (agreed || isFirst) && a.staged && a.placed == g.height {
 		a.known = g
 		return true
 	}

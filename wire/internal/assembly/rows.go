@@ -64,6 +64,7 @@ func (a *Assembler) EndRow(at int) {
 		a.lead = offset - a.meter.rowAt
 	}
 	a.meter.row(a.x, offset, first)
+	a.checkLoss(offset)
 	if a.opt.OnRow != nil && a.x <= wire.MaxSize {
 		a.opt.OnRow(wire.Row{
 			Width: a.x, Pixel: a.kind.Pixel, AuxPixel: a.kind.AuxPixel, Offset: offset, First: first,

@@ -114,6 +114,33 @@ func decode(t testing.TB, maker Maker, data []byte, chunkSize func() int) (res R
 	return res
 }
 
+// DecodeWithLoss decodes two pieces of a capture, and tells the decoder of the loss between them.
+func DecodeWithLoss(t testing.TB, maker Maker, before []byte, lost int64, after []byte) Result {
+	t.Helper()
+	return Decode(t, func(out wire.Output) (wire.Decoder, error) {
+		dec, err := maker(out)
+		return &lossy{Decoder: dec, until: len(before), lost: lost}, err
+	}, slices.Concat(before, after))
+}
+
+// lossy reports a loss after some bytes.
+type lossy struct {
+	wire.Decoder
+	until int
+	lost  int64
+}
+
+func (l *lossy) Write(chunk []byte) (int, error) {
+	cut := l.until
+	if l.until -= len(chunk); cut < 0 || l.until >= 0 {
+		return l.Decoder.Write(chunk)
+	}
+	_, before := l.Decoder.Write(chunk[:cut])
+	lost := l.Decoder.(wire.LossHandler).Lose(l.lost)
+	_, after := l.Decoder.Write(chunk[cut:])
+	return len(chunk), errors.Join(before, lost, after)
+}
+
 // strided is an Output like an awkward buffer pool: its memory is dirty, and its rows are far apart.
 type strided struct {
 	keep       func(*wire.Frame)
