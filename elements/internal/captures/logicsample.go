@@ -2,6 +2,7 @@ package captures
 
 import (
 	"github.com/camtap/camtap/elements/internal/gstkit"
+	"github.com/camtap/camtap/elements/internal/loss"
 	"github.com/camtap/camtap/wire/logic"
 )
 
@@ -55,6 +56,14 @@ func (l *logicSample) Start() (err error) {
 }
 
 func (l *logicSample) Stop() { l.sampler, l.words, l.discont = nil, nil, false }
+
+// DownstreamEvent passes a loss on without its size, which counts samples and not words.
+func (l *logicSample) DownstreamEvent(_ *gstkit.Pad, event gstkit.Event) (consumed bool, err error) {
+	if _, consumed = loss.Bytes(event); consumed {
+		l.el.SendDownstream(loss.Event(0))
+	}
+	return consumed, nil
+}
 
 func (l *logicSample) Chain(_ *gstkit.Pad, in gstkit.Buffer) error {
 	if in.Has(gstkit.Discont) {

@@ -9,7 +9,7 @@ import "github.com/camtap/camtap/elements/internal/gstkit"
 
 // Classes lists the package's elements.
 var Classes = []gstkit.Class{
-	sd16bClass, bt656Class, bt1120Class, lvdsfClass, lvdshClass, cmlClass, cmosClass, cameraLinkClass, cds2Class,
+	sd16bClass, bt656Class, bt1120Class, lvdsfClass, lvdshClass, cmlClass, cmosClass, cameraLinkClass, cds2Class, rawClass,
 }
 
 // The formats that source pads offer.

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/camtap/camtap/elements/internal/gstkit"
+	"github.com/camtap/camtap/elements/internal/loss"
 )
 
 // parser is the element that feeds a Stream from a sink pad.
@@ -57,6 +58,10 @@ func (p *parser) DownstreamEvent(_ *gstkit.Pad, event gstkit.Event) (consumed bo
 		return true, nil
 	case gstkit.EventGap:
 		return !p.src.segmentSent, nil
+	case gstkit.EventCustomDownstream:
+		if bytes, isLoss := loss.Bytes(event); isLoss {
+			return true, p.lose(bytes)
+		}
 	case gstkit.EventFlushStop:
 		p.flush()
 	case gstkit.EventEOS:

@@ -1,11 +1,10 @@
 package parsers
 
 import (
-	"fmt"
-	"strconv"
 	"strings"
 
 	"github.com/camtap/camtap/elements/internal/gstkit"
+	"github.com/camtap/camtap/internal/dimensions"
 	"github.com/camtap/camtap/wire"
 )
 
@@ -42,13 +41,8 @@ func parseWindow(text string) (window, error) {
 	if strings.TrimSpace(text) == "" {
 		return window{}, nil
 	}
-	left, right, _ := strings.Cut(strings.NewReplacer("X", "x", "×", "x").Replace(text), "x")
-	width, widthErr := strconv.Atoi(strings.TrimSpace(left))
-	height, heightErr := strconv.Atoi(strings.TrimSpace(right))
-	if widthErr != nil || heightErr != nil || min(width, height) < 1 || max(width, height) > wire.MaxSize {
-		return window{}, fmt.Errorf("%q is not a size such as 640x512, from 1x1 to %dx%d", text, wire.MaxSize, wire.MaxSize)
-	}
-	return window{width, height}, nil
+	width, height, err := dimensions.Parse(text)
+	return window{width, height}, err
 }
 
 func fps(n int) gstkit.Fraction { return gstkit.Fraction{Num: n, Den: 1} }

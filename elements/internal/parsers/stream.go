@@ -88,6 +88,12 @@ func (s *Stream) Break() error {
 	return err
 }
 
+// lose tells the decoder that n bytes, or if n is zero some bytes, never arrived.
+func (s *Stream) lose(n int64) error {
+	defer s.publish()
+	return s.decoder.(wire.LossHandler).Lose(n)
+}
+
 func (s *Stream) end() error {
 	defer s.publish()
 	return s.decoder.Close()
