@@ -10,6 +10,8 @@ import (
 	"time"
 
 	"github.com/camtap/camtap/elements/internal/gstkit"
+	"github.com/camtap/camtap/elements/internal/loss"
+	"github.com/camtap/camtap/internal/datagram"
 )
 
 const (
@@ -27,18 +29,21 @@ type settings struct {
 	loop     bool
 	rate     uint64
 	live     bool
+	packets  datagram.Format
+	dma      dmaSettings
 }
 
 // state belongs to the streaming thread, from Start to Stop.
 type state struct {
 	settings
-	input     input // nil while a device is away
+	input     input // nil while a device or a server is away
 	kind      kind
 	blockSize int
 	passBytes int64 // since the input was last opened
 	warned    bool  // once is enough for a device that opens but gives nothing
 	paced     int64 // bytes sent since paceStart
 	paceStart time.Duration
+	lastTime  time.Duration
 }
 
 type source struct {
@@ -48,46 +53,58 @@ type source struct {
 
 	connected atomic.Bool
 	progress  atomic.Uint64 // the bits of a float64
+
+	packetStats packetStats
 }
 
 func newSource(el *gstkit.Element) *source {
 	s := &source{el: el}
 	el.SetBlockSize(defaultBlockSize)
-	gstkit.Var(el, &s.settings.location, "location", "File, FIFO or character device; - for standard input")
-	gstkit.Var(el, &s.settings.loop, "loop", "Start a file again at its end; wait for a FIFO's next writer")
+	gstkit.Var(el, &s.settings.location, "location", "File, FIFO, character device, udp://HOST:PORT or tcp://HOST:PORT; - for standard input")
+	gstkit.Var(el, &s.settings.loop, "loop", "Start a file again at its end; wait for a FIFO's next writer; connect to a TCP server again")
 	gstkit.Number(el, &s.settings.rate, "rate", "Replay live at this many bytes a second; 0 for no pacing", 0, maxRate)
-	gstkit.Var(el, &s.settings.live, "is-live", "Stamp bytes with the time they arrive, as is always done for a device")
+	gstkit.Var(el, &s.settings.live, "is-live", "Stamp bytes with the time they arrive, as is always done for a device and for UDP")
+	bindPackets(el, &s.settings.packets, &s.packetStats)
+	s.settings.dma.bind(el)
 	gstkit.ReadOnly(el, "connected", "Whether the input is open", s.connected.Load)
 	gstkit.ReadOnly(el, "progress", "How much of a file has been read, from 0 to 1",
 		func() float64 { return math.Float64frombits(s.progress.Load()) })
 	return s
 }
 
-func (s *source) Start() error {
+func (s *source) Start() (err error) {
 	s.state = state{settings: gstkit.Load(s.el, &s.settings), paceStart: gstkit.NoTime}
+	s.packetStats.set(datagram.Stats{})
 	st := &s.state
 	if st.location == "" {
-		return errors.New("location is not set: give a file, a FIFO, a device, or - for standard input")
+		return errors.New("location is not set: give a file, a FIFO, a device, a udp:// or tcp:// address, or - for standard input")
 	}
 	if st.blockSize = s.el.BlockSize(); st.blockSize < 1 || st.blockSize > maxBlockSize {
 		return fmt.Errorf("blocksize must be from 1 to %d bytes", maxBlockSize)
 	}
-	if err := s.open(); err != nil {
+	if st.rate > 0 {
+		st.blockSize = max(1, min(st.blockSize, int(float64(st.rate)*pacingStep.Seconds())))
+	}
+	if st.blockSize, err = st.dma.readSize(st.blockSize); err != nil {
 		return err
 	}
-	if st.loop && st.kind == standardInput {
-		s.Stop()
-		return errors.New("standard input cannot be read twice: to loop, give a file")
+	if st.kind, err = kindOf(st.location); err != nil {
+		return err
+	}
+	if st.kind == tcpConnection {
+		err = st.checkKind(st.kind) // connecting may take long, so the streaming thread does it
+	} else {
+		err = s.open(context.Background())
+	}
+	if err != nil {
+		return err
 	}
 	if file, ok := st.input.(*fileInput); ok {
 		for _, note := range file.Notes {
 			s.el.Warn(errors.New(note))
 		}
 	}
-	if st.rate > 0 {
-		st.blockSize = max(1, min(st.blockSize, int(float64(st.rate)*pacingStep.Seconds())))
-	}
-	st.live = st.live || st.rate > 0 || st.kind == device
+	st.live = st.live || st.rate > 0 || st.kind == device || st.kind == udpSocket
 	s.el.SetLive(st.live)
 	s.el.SetTimed(st.live)
 	return nil
@@ -101,13 +118,12 @@ func (s *source) Stop() {
 	}
 }
 
-func (s *source) open() error {
-	st := &s.state
-	input, kind, err := open(st.location)
+func (s *source) open(ctx context.Context) error {
+	input, err := s.openInput(ctx)
 	if err != nil {
 		return err
 	}
-	st.input, st.kind, st.passBytes = input, kind, 0
+	s.state.input, s.state.passBytes = input, 0
 	s.connected.Store(true)
 	return nil
 }
@@ -120,9 +136,13 @@ func (s *source) Create(ctx context.Context) (gstkit.Buffer, error) {
 				return gstkit.Buffer{}, err
 			}
 		}
-		buffer, err := s.el.Pad("src").Fill(st.blockSize, func(dst []byte) (int, error) { return st.input.read(ctx, dst) })
+		var read block
+		buffer, err := s.el.Pad("src").Fill(st.blockSize, func(dst []byte) (_ int, err error) {
+			read, err = s.read(ctx, dst)
+			return read.size, err
+		})
 		if err == nil {
-			return buffer, s.stamp(ctx, buffer)
+			return buffer, s.stamp(ctx, buffer, read)
 		}
 		if err := s.recoverFrom(err); err != nil {
 			return gstkit.Buffer{}, err
@@ -130,17 +150,41 @@ func (s *source) Create(ctx context.Context) (gstkit.Buffer, error) {
 	}
 }
 
+// read returns the next block that has bytes, and passes on what the input says meanwhile.
+func (s *source) read(ctx context.Context, dst []byte) (block, error) {
+	for {
+		b, err := s.state.input.read(ctx, dst)
+		if b.warning != nil {
+			s.el.Warn(b.warning)
+		}
+		if b.lost {
+			s.el.SendDownstream(loss.Event(b.lostBytes))
+		}
+		if b.size > 0 || err != nil {
+			return b, err
+		}
+	}
+}
+
+// waitsForInput reports whether an input that fails is expected to come back.
+func (st *state) waitsForInput() bool {
+	return st.kind == device || st.kind == tcpConnection && st.loop
+}
+
 // recoverFrom rewinds the input, or closes it if it is worth opening again.
 func (s *source) recoverFrom(err error) error {
 	st := &s.state
+	_, isPermanent := errors.AsType[permanentError](err)
 	switch {
-	case errors.Is(err, context.Canceled):
+	case errors.Is(err, context.Canceled), isPermanent:
 		return err
-	case st.kind == device:
+	case st.waitsForInput():
 		if st.passBytes > 0 || !st.warned {
 			s.el.Warn(fmt.Errorf("%s went away (%w): waiting for it to come back", st.location, err))
 		}
 		st.warned = true
+	case st.kind == tcpConnection && !errors.Is(err, io.EOF):
+		return fmt.Errorf("%s went away: %w", st.location, err)
 	case !errors.Is(err, io.EOF) || !st.loop:
 		return err
 	case st.kind == regularFile && st.passBytes == 0:
@@ -155,26 +199,36 @@ func (s *source) recoverFrom(err error) error {
 }
 
 func (s *source) reopen(ctx context.Context) error {
-	if s.state.kind != device {
-		return s.open()
+	st := &s.state
+	if !st.waitsForInput() {
+		return s.open(ctx)
 	}
 	for {
-		if err := gstkit.Sleep(ctx, reopenInterval); err != nil {
-			return err
+		if st.warned {
+			if err := gstkit.Sleep(ctx, reopenInterval); err != nil {
+				return err
+			}
 		}
-		err := s.open()
-		if err == nil {
-			return nil
+		err := s.open(ctx)
+		if err == nil || ctx.Err() != nil {
+			return ctx.Err()
 		}
+		if !st.warned {
+			s.el.Warn(fmt.Errorf("%w; waiting for it", err))
+		}
+		st.warned = true
 		s.el.Debugf("still away: %v", err)
 	}
 }
 
 // stamp marks a buffer's place in the stream, and waits until it is due.
-func (s *source) stamp(ctx context.Context, buffer gstkit.Buffer) error {
+func (s *source) stamp(ctx context.Context, buffer gstkit.Buffer, read block) error {
 	st := &s.state
-	if st.passBytes == 0 {
+	if st.passBytes == 0 || read.restarts {
 		buffer.Mark(gstkit.Discont)
+	}
+	if read.isPacket {
+		buffer.Mark(gstkit.Marker)
 	}
 	st.passBytes += int64(buffer.Size())
 	if file, ok := st.input.(*fileInput); ok {
@@ -182,7 +236,7 @@ func (s *source) stamp(ctx context.Context, buffer gstkit.Buffer) error {
 	}
 	if st.rate == 0 {
 		if st.live {
-			buffer.SetTime(s.el.RunningTime(), gstkit.NoTime)
+			buffer.SetTime(s.arrivalTime(read), gstkit.NoTime)
 		}
 		return nil
 	}
@@ -193,4 +247,14 @@ func (s *source) stamp(ctx context.Context, buffer gstkit.Buffer) error {
 	due := st.paceStart + time.Duration(float64(st.paced)/float64(st.rate)*float64(time.Second))
 	buffer.SetTime(due, gstkit.NoTime)
 	return s.el.WaitUntil(ctx, due)
+}
+
+// arrivalTime returns the running time at which a block was read, before any wait in a queue.
+func (s *source) arrivalTime(read block) time.Duration {
+	now := s.el.RunningTime()
+	if now == gstkit.NoTime || read.arrived.IsZero() {
+		return now
+	}
+	s.state.lastTime = min(now, max(s.state.lastTime, now-time.Since(read.arrived)))
+	return s.state.lastTime
 }

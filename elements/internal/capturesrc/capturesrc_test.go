@@ -154,10 +154,14 @@ func TestStandardInputThroughGstLaunch(t *testing.T) {
 
 func TestErrorsNameTheCause(t *testing.T) {
 	for properties, want := range map[string]string{
-		"":                        "location is not set",
-		"location=/no/such.bin":   "cannot open /no/such.bin: no such file",
-		"location=" + t.TempDir(): "is a folder",
-		"location=- loop=true":    "cannot be read twice",
+		"":                                        "location is not set",
+		"location=/no/such.bin":                   "cannot open /no/such.bin: no such file",
+		"location=" + t.TempDir():                 "is a folder",
+		"location=- loop=true":                    "cannot be read twice",
+		"location=- packet-header=4":              "are for a udp:// location",
+		"location=- dma=memory":                   "needs dma-size",
+		"location=ftp://127.0.0.1:1":              "starts with udp:// or tcp://",
+		"location=udp://127.0.0.1:1?interface=lo": "is for a multicast group",
 		"loop=true location=" + testenv.WriteFile(t, "empty", nil): "is empty",
 	} {
 		if err := gsttest.Failure(t, "capturesrc %s ! fakesink", properties); !strings.Contains(err.Error(), want) {

@@ -8,7 +8,7 @@ var Classes = []gstkit.Class{{
 	Name:        "capturesrc",
 	Title:       "Capture source",
 	Kind:        "Source/File",
-	Description: "Reads wire bytes from a file, a FIFO, standard input or a character device",
+	Description: "Reads wire bytes from a file, a FIFO, standard input, a DMA device, UDP or TCP",
 	Pads:        []gstkit.PadTemplate{{Name: "src", Caps: "ANY"}},
 	New:         gstkit.AsSource(newSource),
 }}

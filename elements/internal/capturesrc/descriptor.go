@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"golang.org/x/sys/unix"
-	"golang.org/x/term"
 )
 
 const (
@@ -18,11 +17,17 @@ const (
 	pipeSize = 1 << 20
 )
 
+// kernel holds the system calls in which DMA drivers differ. Tests put a driver in its place.
+var kernel = struct {
+	open func(path string, flags int, mode uint32) (int, error)
+	read func(fd int, dst []byte) (int, error)
+}{unix.Open, unix.Read}
+
 // descriptor is a stream that poll(2) can wait for.
 type descriptor int
 
-func openDescriptor(path string) (descriptor, error) {
-	fd, err := unix.Open(path, unix.O_RDONLY|unix.O_NONBLOCK|unix.O_NOCTTY|unix.O_CLOEXEC, 0)
+func openDescriptor(path string, flags int) (descriptor, error) {
+	fd, err := kernel.open(path, flags|unix.O_RDONLY|unix.O_NOCTTY|unix.O_CLOEXEC, 0)
 	if err != nil {
 		return 0, fmt.Errorf("cannot open %s: %w", path, err)
 	}
@@ -39,29 +44,12 @@ func openStandardInput() (input, error) {
 }
 
 func openFIFO(path string) (input, error) {
-	d, err := openDescriptor(path)
+	d, err := openDescriptor(path, unix.O_NONBLOCK)
 	if err != nil {
 		return nil, err
 	}
 	d.widenPipe()
 	return d, nil
-}
-
-func openDevice(path string) (input, error) {
-	d, err := openDescriptor(path)
-	if err != nil {
-		return nil, err
-	}
-	// A terminal would otherwise edit the bytes, and echo them to the camera.
-	if term.IsTerminal(int(d)) {
-		if _, err := term.MakeRaw(int(d)); err != nil {
-			return nil, errors.Join(fmt.Errorf("cannot put %s in raw mode: %w", path, err), d.Close())
-		}
-	}
-	if d.pollable() {
-		return d, nil
-	}
-	return detach(d), nil
 }
 
 // widenPipe is a wish: the descriptor may be no pipe, or the limit lower.
@@ -79,21 +67,36 @@ func (d descriptor) pollable() bool {
 
 func (d descriptor) Close() error { return unix.Close(int(d)) }
 
-// read polls first, since a FIFO that has had no writer yet reads as ended.
-func (d descriptor) read(ctx context.Context, dst []byte) (int, error) {
+// await reports whether something can be read, after waiting for at most wakeInterval.
+func (d descriptor) await() (bool, error) {
 	watch := [1]unix.PollFd{{Fd: int32(d), Events: unix.POLLIN}}
+	ready, err := unix.Poll(watch[:], int(wakeInterval.Milliseconds()))
+	if errors.Is(err, unix.EINTR) {
+		return false, nil
+	}
+	return ready > 0, err
+}
+
+// read polls first, since a FIFO that has had no writer yet reads as ended.
+func (d descriptor) read(ctx context.Context, dst []byte) (block, error) {
+	n, err := d.readWhen(ctx, d.await, dst)
+	return block{size: n}, err
+}
+
+// readWhen reads at least one byte, and asks ready before each try.
+func (d descriptor) readWhen(ctx context.Context, ready func() (bool, error), dst []byte) (int, error) {
 	for ctx.Err() == nil {
-		ready, err := unix.Poll(watch[:], int(wakeInterval.Milliseconds()))
-		if err != nil && !errors.Is(err, unix.EINTR) {
+		ok, err := ready()
+		if err != nil {
 			return 0, err
 		}
-		if ready <= 0 {
+		if !ok {
 			continue
 		}
-		n, err := unix.Read(int(d), dst)
+		n, err := kernel.read(int(d), dst)
 		switch {
 		case errors.Is(err, unix.EAGAIN), errors.Is(err, unix.EINTR):
-			time.Sleep(200 * time.Microsecond) // poll always says yes for a driver that cannot wait
+			time.Sleep(200 * time.Microsecond) // a driver that cannot be polled is always said to be ready
 		case err != nil:
 			return 0, err
 		case n == 0:
