@@ -59,8 +59,9 @@ func (t texture) roughness() float64 { return t.across + t.grain }
 // isFlat allows for the last pixel of a row being held into the blanking.
 func (t texture) isFlat() bool { return t.across < 0.01 }
 
+func root(step int) float64 { return math.Sqrt(float64(max(step, -step))) }
+
 func (p picture) texture() (t texture) {
-	root := func(step int) float64 { return math.Sqrt(float64(max(step, -step))) }
 	for y := 1; y < p.height(); y++ {
 		above, row := p.pixels[(y-1)*p.width:][:p.width], p.pixels[y*p.width:][:p.width]
 		for x := 1; x < len(row); x++ {

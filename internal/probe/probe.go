@@ -4,6 +4,7 @@
 // clock, wiring) and lets each link's own decoder judge: a reading is right if
 // it gives rows of one length. Faults that leave the rows intact, such as
 // swapped data lanes, are told by which wiring gives the smoothest picture.
+// Bare frames have no link, and are told by their picture alone.
 package probe
 
 import (
@@ -74,6 +75,12 @@ func probeStream(ctx context.Context, in io.Reader, info capturefile.Info, quick
 	found := search.run()
 	if ctx.Err() != nil {
 		return nil, ctx.Err()
+	}
+	// The high bits of bare pixels can pass for strobes, but a link has blanking, and bare frames have none.
+	if found == nil || found.link.timed {
+		if bare := findBareFrames(head, capture.err != nil); bare != nil {
+			return bare.report(capture, info, quick)
+		}
 	}
 	if found == nil {
 		if err := capture.failure(); err != nil {

@@ -143,7 +143,6 @@ func TestRefusals(t *testing.T) {
 		table = fmt.Appendf(table, "row %d;\n", i)
 	}
 	v := variant("bt656", "")
-	frame := street(variant("cmos", "").Format)
 	for name, tc := range map[string]struct {
 		content []byte
 		want    string
@@ -156,7 +155,6 @@ func TestRefusals(t *testing.T) {
 		"text":       {table, "this is text"},
 		"bare sound": {tone, "looked for"},
 		"bare bars":  {bars, "looked for"},
-		"bare video": {bytes.Repeat(frame.Main.Pix, 5), "looked for"},
 		"no clock":   {analyser{unit: 1, clock: 8, ratio: 3}.sample(encode(t, v, street(v.Format)), 1), "capture the clock too"},
 	} {
 		if r, err := examine(t, tc.content); !errors.Is(err, ErrNoLink) || !strings.Contains(err.Error(), tc.want) {

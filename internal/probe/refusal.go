@@ -72,14 +72,15 @@ func (s *search) refusal() error {
 	if utf8.Valid(start[:max(0, len(start)-utf8.UTFMax)]) && !slices.ContainsFunc(start, func(b byte) bool { return b < '\t' }) && bytes.ContainsAny(start, " \n") {
 		return refuse("this is text, but neither hex nor a VCD")
 	}
-	const tried = "looked for SD16B, BT.656, BT.1120, LVDS_F, LVDS_H, CML, CMOS and Camera Link"
+	const tried = "looked for SD16B, BT.656, BT.1120, LVDS_F, LVDS_H, CML, CMOS, Camera Link and bare frames"
 	switch {
 	case s.isNoise():
 		return refuse("every bit is random, as in noise or compressed data")
 	case slices.ContainsFunc(units, func(unit int) bool { return s.plain[unit].channels().repeatsItself() }):
 		return refuse("%s; the samples repeat, but no channel is a steady clock for them: capture the clock too", tried)
 	default:
-		return refuse("%s in %d bytes; a capture needs three whole lines of picture, with every data and sync wire", tried, len(s.head))
+		return refuse("%s in %d bytes; a capture needs three whole lines of picture, with every data and sync wire; "+
+			"bare frames that show no scene need --interface raw --size WxH", tried, len(s.head))
 	}
 }
 

@@ -7,7 +7,6 @@ import (
 	"image/color"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/camtap/camtap/internal/capturefile"
 	"github.com/camtap/camtap/wire"
@@ -22,6 +21,9 @@ type Report struct {
 	Interface string `json:"interface"`
 	Link      string `json:"link"`
 	Layout    string `json:"layout,omitempty"`
+	// Pixels and Flags are set for bare frames: the value of --pixels, and all the flags that decode them.
+	Pixels string `json:"pixels,omitempty"`
+	Flags  string `json:"flags,omitempty"`
 
 	// Width and Height are those of the frames that Decoder gives.
 	Width  int `json:"width"`
@@ -72,7 +74,7 @@ type Report struct {
 
 func newReport(info capturefile.Info, d decoding, s *survey) *Report {
 	r := &Report{
-		Form:      strings.TrimSuffix(string(info.Form)+", "+info.Compression, ", "),
+		Form:      formOf(info),
 		Interface: d.link.name(), Link: d.link.title, Layout: d.layout, CDS2: d.cds2,
 		Width: s.rows.width, Depth: d.variant.Format.Depth, Aux: d.variant.Format.AuxPixel != 0,
 		Frames: s.stats.Frames, WholeFrames: s.stats.Frames - s.concealed,

@@ -1,6 +1,7 @@
 package probe
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -18,7 +19,7 @@ func (r *Report) String() string {
 		}
 	}
 	put("File", r.Form)
-	put("Link", phrases(r.Link, r.Layout, when(r.Decoder != "", "--interface %s", r.Interface)))
+	put("Link", phrases(r.Link, r.Layout, cmp.Or(r.Flags, when(r.Decoder != "", "--interface %s", r.Interface))))
 	put("Picture", r.describePicture())
 	put("Timing", r.describeTiming())
 	put("Frames", r.describeFrames())
