@@ -37,6 +37,11 @@ func (p *Plan) decodeProbed(ctx context.Context, path string) error {
 	}
 	p.notef("%s holds %s: decoding with %s", path, report.Interface, report.Decoder)
 	p.Notes = append(p.Notes, report.Fixes...)
+	if report.Interface == bareFrames {
+		for _, unknown := range report.Unknown {
+			p.notef("cannot tell %s", unknown)
+		}
+	}
 	p.decode(report.Decoder)
 	return nil
 }
@@ -65,7 +70,7 @@ func (p *Plan) takeAux() error {
 
 func (p *Plan) merge(mode string) error {
 	if !p.uses("cameralinkparse") {
-		return invalidf("only a Camera Link input has two pictures to merge")
+		return invalidf("only a Camera Link input has two pictures to merge; for two cables, give --second-input")
 	}
 	p.expectTwoPictures()
 	p.description += " parser.src ! merge.bw1 parser.aux ! merge.bw2 " + p.name("merge", "dualccdmerge")

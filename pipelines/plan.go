@@ -26,6 +26,7 @@ import (
 // Plan is a pipeline that has not been built yet. Its elements have fixed
 // names, by which their properties are set: source, sampler, parser, split,
 // merge, control, scale, denoise, measure, centroid, agc, palette, encoder, rtsp, web.
+// Those that read a second input are source2, parser2 and so on.
 type Plan struct {
 	// Camera is the model, if it is known.
 	Camera string
@@ -69,6 +70,24 @@ func (p *Plan) name(name, description string) string {
 	return description + " name=" + name
 }
 
+// include adds another plan's elements, unlinked, with a suffix to their names.
+func (p *Plan) include(other *Plan, suffix string) {
+	description := other.description
+	for _, e := range other.elements {
+		description = strings.Replace(description, " name="+e.name, " name="+e.name+suffix, 1)
+		p.elements = append(p.elements, element{e.name + suffix, e.factory})
+	}
+	p.description += description
+	for _, s := range other.settings {
+		p.Set(s.element+suffix, s.property, s.value)
+	}
+	for _, note := range other.Notes {
+		if !slices.Contains(p.Notes, note) {
+			p.Notes = append(p.Notes, note)
+		}
+	}
+}
+
 // Has reports whether the plan made an element of this name.
 func (p *Plan) Has(name string) bool {
 	return slices.ContainsFunc(p.elements, func(e element) bool { return e.name == name })
@@ -83,7 +102,7 @@ func (p *Plan) Set(element, property string, value any) {
 	p.settings = append(p.settings, setting{element, property, value})
 }
 
-// Apply takes a user's setting, written ELEMENT.PROPERTY=VALUE.
+// Apply takes a user's setting, written ELEMENT.PROPERTY=VALUE. One for the first input holds for a second too.
 func (p *Plan) Apply(text string) error {
 	target, value, hasValue := strings.Cut(text, "=")
 	name, property, hasProperty := strings.Cut(strings.ToLower(strings.TrimSpace(target)), ".")
@@ -101,6 +120,9 @@ func (p *Plan) Apply(text string) error {
 		p.setLink(property, value)
 	} else {
 		p.Set(name, property, value)
+	}
+	if p.Has(name+second) && property != "location" && property != "device" {
+		p.Set(name+second, property, value)
 	}
 	return nil
 }

@@ -28,22 +28,26 @@ var plainLinks = []link{
 	{"cds2", "cmosparse word-bits=32 depth=16 ! cds2split"},
 	{"cameralink", "cameralinkparse"},
 	{"sd16b", "sd16bparse"},
+	{bareFrames, "rawparse"},
 	{captureCard, "videoconvert ! capsfilter caps=video/x-raw,format={GRAY8,GRAY16_LE}"},
 }
+
+// irayCameraLink is a board on an IRay core's parallel bus.
+var irayCameraLink = link{"cameralink", "cameralinkparse mode=mono14 framerate=50/1"}
 
 var profiles = map[string]profile{
 	"lgc6122": {poll: "fpa-temperature", links: []link{
 		plain("lvdsf"), plain("lvdsh"),
 		// The picture sits in the middle of a television raster.
 		{"bt656", "bt656parse crop=640x512"}, {"bt1120", "bt1120parse crop=640x512"},
-		plain("cml"), plain("cmos"), {"cameralink", "cameralinkparse mode=mono14 framerate=50/1"}, plain(captureCard),
+		plain("cml"), plain("cmos"), irayCameraLink, plain(bareFrames), plain(captureCard),
 	}},
 	"micro3": {poll: "fpa-temperature", links: []link{
-		plain("cmos"), plain("cds2"), plain("lvdsh"), plain("bt656"), plain("bt1120"), plain(captureCard),
+		plain("cmos"), plain("cds2"), plain("lvdsh"), plain("bt656"), plain("bt1120"), irayCameraLink, plain(bareFrames), plain(captureCard),
 	}},
-	"sd16b":   {links: []link{plain("sd16b")}},
-	"ad081cl": {links: []link{plain("cameralink")}},
-	"horizon": {links: []link{plain("lvdsf"), plain(captureCard)}},
+	"sd16b":   {links: []link{plain("sd16b"), {bareFrames, "rawparse framerate=14/1"}}},
+	"ad081cl": {links: []link{plain("cameralink"), {bareFrames, "rawparse framerate=30/1"}}},
+	"horizon": {links: []link{plain("lvdsf"), plain(bareFrames), plain(captureCard)}},
 }
 
 func plain(name string) link {

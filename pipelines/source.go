@@ -1,16 +1,11 @@
 package pipelines
 
 import (
+	"cmp"
 	"context"
-	"errors"
-	"fmt"
-	"io/fs"
-	"os"
 	"strings"
 
 	"github.com/camtap/camtap/control/catalogue"
-	"github.com/camtap/camtap/internal/capturefile"
-	"github.com/camtap/camtap/internal/recording"
 )
 
 // Source says where frames come from.
@@ -20,10 +15,12 @@ type Source struct {
 	// Interface is one of [Interfaces]. If it is empty, a file is probed, and
 	// any other input is taken to carry the camera's usual one.
 	Interface string
-	// Input is a capture, a recording, a FIFO, a device, or "-" for standard
-	// input. If it is empty, the camera is simulated, unless it is an SD16B on Port.
+	// Input is a capture, a recording, a FIFO, a device, udp://HOST:PORT, tcp://HOST:PORT, or "-"
+	// for standard input. If it is empty, the camera is simulated, unless it is an SD16B on Port.
 	Input string
-	// Loop starts a file again at its end, and waits for a FIFO's next writer.
+	// SecondInput is an AD-081CL's second cable. It is read as Input is, and needs Merge.
+	SecondInput string
+	// Loop starts a file again at its end, waits for a FIFO's next writer, and connects to a TCP server again.
 	Loop bool
 	// Offline reads a pipe or the simulator as fast as it goes, and times the
 	// frames from the frame rate and not from their arrival.
@@ -33,6 +30,15 @@ type Source struct {
 	Pixels string
 	// Window, written "X Y W H", is the part of such a frame that holds the picture.
 	Window string
+	// Size, written "WxH", is that of bare frames, or picks one of a V4L2 device's.
+	Size string
+	// Marker is the bytes, in hex, that start each bare frame. FrameHeader counts all those before its pixels.
+	Marker      string
+	FrameHeader int
+
+	// Packets describes a udp:// input, and DMA a device.
+	Packets Packets
+	DMA     DMA
 
 	// Port is the camera's serial device, and Baud its rate if not the model's own.
 	Port string
@@ -42,7 +48,7 @@ type Source struct {
 
 	// Scale says what the pixels mean, as thermalscale's scale does.
 	Scale string
-	// Merge joins an AD-081CL's two pictures on one link, as dualccdmerge's mode does.
+	// Merge joins an AD-081CL's two pictures, as dualccdmerge's mode does.
 	Merge string
 	// Aux takes the second picture of a link that has two.
 	Aux bool
@@ -69,6 +75,8 @@ func (s Source) Plan(ctx context.Context) (*Plan, error) {
 		return nil, err
 	}
 	switch {
+	case s.SecondInput != "":
+		err = s.planSecondInput(ctx, p)
 	case s.Merge != "":
 		err = p.merge(s.Merge)
 	case s.Aux:
@@ -98,15 +106,25 @@ func (s *Source) normalise() error {
 		return invalidf("take the second picture or merge the two, not both")
 	case s.Commands != "" && s.Input != "" && s.Port == "":
 		return invalidf("commands need the camera's serial port")
+	case s.SecondInput != "" && (s.Input == "" || s.Merge == ""):
+		return invalidf("a second input is for merging with the first: give --input and --merge")
+	case s.SecondInput != "" && s.SecondInput == s.Input:
+		return invalidf("the two inputs are the same: for both pictures on one cable, leave the second out")
 	}
 	_, err := findLink(s.Camera, s.Interface)
-	return err
+	return cmp.Or(err, s.checkTransport())
 }
 
 func (s Source) planSimulator(p *Plan) error {
 	link, _ := findLink(s.Camera, s.Interface)
 	if link.name == captureCard {
 		return invalidf("a capture card cannot be simulated: give its device as the input")
+	}
+	if link.name == bareFrames {
+		return invalidf("bare frames cannot be simulated: give their input")
+	}
+	if err := s.refuseFrameSettings(); err != nil {
+		return err
 	}
 	p.Simulated, p.Live = true, !s.Offline
 	p.notef("no input given: simulating the %s on %s", s.Camera, link.name)
@@ -115,42 +133,6 @@ func (s Source) planSimulator(p *Plan) error {
 	p.Set("source", "interface", link.name)
 	p.Set("source", "is-live", p.Live)
 	p.decode(link.decoder)
-	return nil
-}
-
-func (s Source) planInput(ctx context.Context, p *Plan) error {
-	link, _ := findLink(s.Camera, s.Interface)
-	path, _ := capturefile.SplitSignals(s.Input)
-	mode := fs.ModeNamedPipe
-	if s.Input != "-" {
-		info, err := os.Stat(path)
-		if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-			return fmt.Errorf("cannot open %s: %w", path, pathErr.Err)
-		}
-		mode = info.Mode()
-	}
-	isStream := mode&(fs.ModeNamedPipe|fs.ModeCharDevice) != 0
-	p.Live = mode&fs.ModeCharDevice != 0 || isStream && !s.Offline
-
-	switch {
-	case s.isV4L2(link):
-		return s.planV4L2(p, link)
-	case recording.Is(s.Input):
-		p.add("source", "recordingsrc")
-	case s.Interface == "" && !isStream:
-		p.add("source", "capturesrc")
-		if err := p.decodeProbed(ctx, s.Input); err != nil {
-			return err
-		}
-	case s.Interface == "" && s.Camera == "":
-		return invalidf("%s cannot be probed, as it can be read only once: give the camera or the interface", s.Input)
-	default:
-		p.add("source", "capturesrc")
-		p.Set("source", "is-live", p.Live)
-		p.decode(link.decoder)
-	}
-	p.Set("source", "location", s.Input)
-	p.Set("source", "loop", s.Loop)
 	return nil
 }
 

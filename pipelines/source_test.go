@@ -112,13 +112,28 @@ func TestAFileIsProbedAndItsNameStaysText(t *testing.T) {
 
 func TestWrongChoicesAreRefusedWithTheRightOnes(t *testing.T) {
 	for want, source := range map[string]pipelines.Source{
-		"the cameras are lgc6122":   {},
-		"choose from cameralink":    {Camera: "ad081cl", Interface: "bt656"},
-		"can be read only once":     {Input: "-"},
-		"nothing to loop":           {Camera: "sd16b", Loop: true},
-		"need the camera's serial":  {Camera: "micro3", Input: "-", Commands: "shutter"},
-		"only a Camera Link input":  {Camera: "micro3", Merge: "hdr"},
-		"card cannot be simulated:": {Camera: "micro3", Interface: "v4l2"},
+		"the cameras are lgc6122":    {},
+		"choose from cameralink":     {Camera: "ad081cl", Interface: "bt656"},
+		"can be read only once":      {Input: "-"},
+		"nothing to loop":            {Camera: "sd16b", Loop: true},
+		"need the camera's serial":   {Camera: "micro3", Input: "-", Commands: "shutter"},
+		"only a Camera Link input":   {Camera: "micro3", Merge: "hdr"},
+		"card cannot be simulated:":  {Camera: "micro3", Interface: "v4l2"},
+		"frames cannot be simulated": {Camera: "micro3", Interface: "raw"},
+		"give --size WxH":            {Input: "-", Interface: "raw"},
+		"not a size such as":         {Input: "-", Interface: "raw", Size: "640"},
+		"choose from gray16le":       {Input: "-", Interface: "raw", Size: "4x4", Pixels: "yuyv"},
+		"is not bytes in hex":        {Input: "-", Interface: "raw", Size: "4x4", Marker: "AAZ"},
+		"are for bare frames: give":  {Input: "-", Interface: "cmos", Marker: "AA"},
+		"and V4L2 devices":           {Input: "-", Interface: "cmos", Pixels: "gray8"},
+		"are for a udp:// input":     {Input: "-", Interface: "cmos", Packets: pipelines.Packets{Header: 4}},
+		"outside the header":         {Input: "udp://127.0.0.1:9", Interface: "cmos", Packets: pipelines.Packets{Header: 2, Counter: "2:2:be"}},
+		"rows of bare pixels":        {Input: "udp://127.0.0.1:9", Interface: "cmos", Packets: pipelines.Packets{Row: "0:2:be"}},
+		"but a frame has 4 rows":     {Input: "udp://127.0.0.1:9", Interface: "raw", Size: "4x4", Packets: pipelines.Packets{Row: "0:1", Range: "1-5"}},
+		"udp:// or tcp://":           {Input: "rtsp://127.0.0.1:9", Interface: "cmos"},
+		"for a character device":     {Input: "-", Interface: "cmos", DMA: pipelines.DMA{Mode: "packet"}},
+		"needs --dma-size":           {Input: "-", Interface: "cmos", DMA: pipelines.DMA{Mode: "memory"}},
+		"give --input and --merge":   {Camera: "ad081cl", Input: "-", SecondInput: "b"},
 	} {
 		if _, err := source.Plan(t.Context()); !errors.Is(err, control.ErrInvalid) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)

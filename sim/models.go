@@ -57,6 +57,7 @@ func Models() []Model {
 			{Name: "lvdsh", Layouts: lanes, Depths: sources, Scales: irayScales},
 			{Name: "bt656", Depths: eight},
 			{Name: "bt1120", Depths: eight},
+			{Name: "cameralink", Layouts: ports, Modes: []string{"mono14", "mono8"}, Depths: sources, Scales: irayScales},
 		}},
 		{Name: "sd16b", Size: image.Pt(160, 120), scene: scene.Street, build: core.SD16B, Interfaces: []Interface{
 			{Name: "sd16b", Modes: []string{"serial", "spi"}, Depths: []int{14}},

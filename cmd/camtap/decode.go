@@ -132,7 +132,8 @@ func (j *decodeJob) toFrames(cmd *cobra.Command) error {
 	saved := make(chan error, 1)
 	go func() {
 		var err error
-		for err == nil {
+		// A live input may send no further frame to end the stream with.
+		for err == nil && (j.frames == 0 || folder.taken < int(j.frames)) {
 			err = pipeline.NextFrame(ctx, "frames", folder.add)
 		}
 		if !errors.Is(err, io.EOF) {

@@ -67,13 +67,18 @@ func counter(pipeline *elements.Pipeline, element, field string) uint64 {
 	return count
 }
 
+// inputCounter is counter over both inputs, where there are two.
+func inputCounter(pipeline *elements.Pipeline, element, field string) uint64 {
+	return counter(pipeline, element, field) + counter(pipeline, element+"2", field)
+}
+
 // concealedBy returns how many damaged frames a pipeline's parser, or its recording, has sent on.
 func concealedBy(pipeline *elements.Pipeline) uint64 {
 	if recorded, ok := pipeline.Get("source", "damaged").(uint64); ok {
 		return recorded
 	}
-	found := counter(pipeline, "parser", "damaged") + counter(pipeline, "parser", "lost")
-	return found - min(found, counter(pipeline, "parser", "dropped"))
+	found := inputCounter(pipeline, "parser", "damaged") + inputCounter(pipeline, "parser", "lost")
+	return found - min(found, inputCounter(pipeline, "parser", "dropped"))
 }
 
 // describeDamage says what became of frames that did not arrive whole, if any.
@@ -83,8 +88,18 @@ func describeDamage(pipeline *elements.Pipeline, concealed uint64) string {
 	if concealed > 0 {
 		parts = append(parts, fmt.Sprintf("%d damaged, with rows taken from the frame before", concealed))
 	}
-	if dropped := counter(pipeline, "parser", "dropped") + unreadable; dropped > 0 {
+	if dropped := inputCounter(pipeline, "parser", "dropped") + unreadable; dropped > 0 {
 		parts = append(parts, fmt.Sprintf("%d more dropped or lost", dropped))
+	}
+	count := func(field string) uint64 { return inputCounter(pipeline, "source", field) }
+	if lost := count("lost"); lost > 0 {
+		parts = append(parts, fmt.Sprintf("%d of %d datagrams lost", lost, lost+count("datagrams")))
+	}
+	if dropped := count("kernel-drops"); dropped > 0 {
+		parts = append(parts, fmt.Sprintf("%d datagrams dropped by this machine's kernel", dropped))
+	}
+	if rejected := count("rejected"); rejected > 0 {
+		parts = append(parts, fmt.Sprintf("%d datagrams left out", rejected))
 	}
 	if parts == nil {
 		return ""

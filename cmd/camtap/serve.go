@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/camtap/camtap/internal/netaddress"
 	"github.com/camtap/camtap/pipelines"
 )
 
@@ -27,6 +28,9 @@ func (f *serveFlags) add(cmd *cobra.Command) {
 
 // plan lays out the whole pipeline.
 func (f *serveFlags) plan(ctx context.Context) (*pipelines.Plan, error) {
+	if netaddress.Scheme(f.source.Input) == "tcp" {
+		f.source.Loop = true // a server comes back, as a device does
+	}
 	plan, err := f.source.Plan(ctx)
 	if err != nil {
 		return nil, err

@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/camtap/camtap/control"
+	"github.com/camtap/camtap/internal/netaddress"
 	"github.com/camtap/camtap/internal/textfile"
 )
 
@@ -25,7 +26,7 @@ const (
 var cameraName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_-]{0,63}$`)
 
 // pathKeys name files, which are found relative to the config file.
-var pathKeys = []string{"input", "port", "token-file", "tls-cert", "tls-key"}
+var pathKeys = []string{"input", "second-input", "port", "token-file", "tls-cert", "tls-key"}
 
 type table = map[string]any
 
@@ -110,7 +111,7 @@ func setFlags(flags *pflag.FlagSet, values table, folder string) error {
 			return fmt.Errorf("%s %w", key, err)
 		}
 		for _, text := range texts {
-			if slices.Contains(pathKeys, flag.Name) && text != "" && text != "-" && !filepath.IsAbs(text) {
+			if slices.Contains(pathKeys, flag.Name) && text != "" && text != "-" && !filepath.IsAbs(text) && netaddress.Scheme(text) == "" {
 				text = filepath.Join(folder, text)
 			}
 			if flag.Value.Set(text) != nil {

@@ -21,6 +21,16 @@ func readConfigText(t *testing.T, text string, commandLine ...string) ([]*serveF
 	return readServeConfig(testenv.WriteFile(t, "cameras.toml", []byte(text)), flags)
 }
 
+func TestAnAddressInAConfigFileIsNoPath(t *testing.T) {
+	cameras, err := readConfigText(t, "[cameras.a]\ninput = 'udp://:5000'\nport = 'tcp://127.0.0.1:4001'\nsecond-input = 'b.bin'\npacket-header = 4\n")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if s := cameras[0].source; s.Input != "udp://:5000" || s.Port != "tcp://127.0.0.1:4001" || !filepath.IsAbs(s.SecondInput) || s.Packets.Header != 4 {
+		t.Errorf("got %+v", s)
+	}
+}
+
 // This is also the version 1 file that every later release must read.
 const twoCameras = `version = 1
 palette = "iron"

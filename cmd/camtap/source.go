@@ -28,8 +28,19 @@ func (f *sourceFlags) addFormat(cmd *cobra.Command) {
 		func(*cobra.Command, []string, string) ([]cobra.Completion, cobra.ShellCompDirective) {
 			return pipelines.Interfaces(f.Camera), cobra.ShellCompDirectiveNoFileComp
 		}))
+	flags.StringVar(&f.Size, "size", "", "the size of bare frames, or one of a V4L2 device's, as `WxH`")
 	addChoiceFlag(cmd, &f.Pixels, "pixels", "what the bytes of a V4L2 device or of bare frames are", "gray16le", "gray16be", "gray8")
 	flags.StringVar(&f.Window, "window", "", "the part of such a frame that holds the picture, as `'X Y W H'`")
+	flags.StringVar(&f.Marker, "marker", "", "the bytes that start each bare frame, in `hex`; ?? is any byte")
+	flags.IntVar(&f.FrameHeader, "frame-header", 0, "the `bytes` before each bare frame's pixels, the marker's included")
+	flags.IntVar(&f.Packets.Header, "packet-header", 0, "the `bytes` to strip from each datagram")
+	flags.StringVar(&f.Packets.Counter, "packet-counter", "", "where each datagram's number is, as `OFFSET:BYTES:be|le`")
+	flags.StringVar(&f.Packets.Row, "packet-row", "", "where the row's number is, as `OFFSET:BYTES:be|le`, if each datagram is a row of a bare frame")
+	flags.StringVar(&f.Packets.Range, "packet-range", "", "the numbers in each frame, as `FIRST-LAST`, if they start again with every frame")
+	addChoiceFlag(cmd, &f.DMA.Mode, "dma", "how a device's driver hands its bytes over", "stream", "packet", "memory")
+	flags.IntVar(&f.DMA.Size, "dma-size", 0, "the `bytes` in each read of a device")
+	flags.Int64Var(&f.DMA.Address, "dma-address", 0, "the frame's `address` in the card's memory")
+	flags.StringVar(&f.SecondInput, "second-input", "", "`path` or address of an AD-081CL's second cable, for --merge")
 	addChoiceFlag(cmd, &f.Scale, "scale", "what the pixels mean as temperatures", "iray", "iray-dual", "iray-body", "linear")
 	addChoiceFlag(cmd, &f.Merge, "merge", "join an AD-081CL's two pictures", "hdr", "interleave", "piv")
 	flags.BoolVar(&f.Aux, "aux", false, "take the second picture of a link that has two")
@@ -41,7 +52,8 @@ func (f *sourceFlags) addFormat(cmd *cobra.Command) {
 func (f *sourceFlags) addCamera(cmd *cobra.Command) {
 	f.addFormat(cmd)
 	flags := cmd.Flags()
-	flags.StringVar(&f.Input, "input", "", "`path` of a capture, recording, FIFO or device; - for standard input (default: the simulator)")
+	flags.StringVar(&f.Input, "input", "",
+		"`path` of a capture, recording, FIFO or device; udp://HOST:PORT; tcp://HOST:PORT; - for standard input (default: the simulator)")
 	flags.BoolVar(&f.Loop, "loop", false, "start the input again at its end")
 	flags.StringVar(&f.Port, "port", "", "the camera's serial `device`")
 	flags.IntVar(&f.Baud, "baud", 0, "baud `rate` (default: the model's own)")

@@ -54,8 +54,8 @@ const microFactory = "brightness 256; agc auto-0; agc-region 0 0 639 511; warnin
 
 // MicroIII returns an IRay MicroIII that measures temperature.
 func MicroIII(fit Fit) (*Core, error) {
-	factory := fmt.Sprintf("video-interface %s; video-source %s",
-		strings.Replace(fit.Interface, "lvdsh", "lvds", 1), choose(fit.Depth == 8 || fit.Interface == "cds2", "drc", "nuc"))
+	port := strings.NewReplacer("lvdsh", "lvds", "cameralink", "cmos").Replace(fit.Interface) // Camera Link is a board on the parallel bus
+	factory := fmt.Sprintf("video-interface %s; video-source %s", port, choose(fit.Depth == 8 || fit.Interface == "cds2", "drc", "nuc"))
 	return newCore(iray.MicroIII(), fit, irayFactory+microFactory+factory, func(c *Core) model {
 		return &irayCore{Core: c, micro: true, detector: newDetector(c, 40)}
 	})

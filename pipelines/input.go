@@ -1,0 +1,93 @@
+package pipelines
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+
+	"github.com/camtap/camtap/control"
+	"github.com/camtap/camtap/internal/capturefile"
+	"github.com/camtap/camtap/internal/netaddress"
+	"github.com/camtap/camtap/internal/recording"
+)
+
+// inputMode returns the kind of file that an input is, or is read as.
+func inputMode(input string) (fs.FileMode, error) {
+	if scheme := netaddress.Scheme(input); scheme != "" {
+		if _, err := netaddress.Parse(input); err != nil {
+			return 0, control.Invalid(err)
+		}
+		if scheme == "udp" {
+			return fs.ModeSocket, nil
+		}
+		return fs.ModeNamedPipe, nil
+	}
+	if input == "-" {
+		return fs.ModeNamedPipe, nil
+	}
+	path, _ := capturefile.SplitSignals(input)
+	info, err := os.Stat(path)
+	if err != nil {
+		return 0, fmt.Errorf("cannot open %s: %w", path, errors.Unwrap(err))
+	}
+	return info.Mode(), nil
+}
+
+func (s Source) planInput(ctx context.Context, p *Plan) error {
+	link, _ := findLink(s.Camera, s.Interface)
+	mode, err := inputMode(s.Input)
+	if err != nil {
+		return err
+	}
+	isStream := mode&(fs.ModeNamedPipe|fs.ModeCharDevice|fs.ModeSocket) != 0
+	p.Live = isStream && (mode&fs.ModeNamedPipe == 0 || !s.Offline)
+	if s.DMA != (DMA{}) && mode&fs.ModeCharDevice == 0 {
+		return invalidf("the --dma flags are for a character device, which %s is not", s.Input)
+	}
+
+	switch {
+	case s.isV4L2(link):
+		return s.planV4L2(p, link)
+	case !isStream && recording.Is(s.Input):
+		p.add("source", "recordingsrc")
+		err = s.refuseFrameSettings()
+	case link.name == bareFrames:
+		s.planCapture(p)
+		err = s.planBareFrames(ctx, p, link, isStream)
+	case s.refuseFrameSettings() != nil:
+		return s.refuseFrameSettings()
+	case s.Interface == "" && !isStream:
+		s.planCapture(p)
+		err = p.decodeProbed(ctx, s.Input)
+	case s.Interface == "" && s.Camera == "":
+		return invalidf("%s cannot be probed, as it can be read only once: give the camera or the interface", s.Input)
+	default:
+		s.planCapture(p)
+		p.decode(link.decoder)
+	}
+	p.Set("source", "location", s.Input)
+	p.Set("source", "loop", s.Loop)
+	return err
+}
+
+// second ends the name of each element that reads the second input.
+const second = "2"
+
+// planSecondInput merges the plan so far, as BW1, with the same plan for the other cable.
+func (s Source) planSecondInput(ctx context.Context, p *Plan) error {
+	other := &Plan{}
+	s.Input = s.SecondInput
+	if err := s.planInput(ctx, other); err != nil {
+		return err
+	}
+	if p.Live != other.Live {
+		return invalidf("one input is live and the other is not, so their frames cannot be paired")
+	}
+	p.description += " ! merge.bw1 "
+	p.include(other, second)
+	p.description += " ! merge.bw2 " + p.name("merge", "dualccdmerge")
+	p.Set("merge", "mode", s.Merge)
+	return nil
+}
