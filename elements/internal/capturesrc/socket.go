@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net"
 	"net/netip"
+	"time"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
@@ -25,6 +26,7 @@ const (
 // Neither package net nor udpsrc can do that.
 type socket struct {
 	descriptor
+	room    int  // that the kernel gave
 	backlog bool // the last batch was full
 
 	messages [batchSize]message
@@ -109,6 +111,7 @@ func (s *socket) bind(ip netip.Addr, local unix.Sockaddr, device int) error {
 	if set(unix.SOL_SOCKET, unix.SO_RCVBUFFORCE, socketBuffer) != nil {
 		_ = set(unix.SOL_SOCKET, unix.SO_RCVBUF, socketBuffer) // the kernel gives what it allows
 	}
+	s.room, _ = unix.GetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RCVBUF) // zero is taken for little
 	err := set(unix.SOL_SOCKET, unix.SO_RXQ_OVFL, 1)
 	if ip.IsMulticast() { // other programs may listen to the group too
 		err = errors.Join(err, set(unix.SOL_SOCKET, unix.SO_REUSEADDR, 1))
@@ -138,6 +141,13 @@ func joinError(err error) error {
 		return errors.New("no route leads to the group: name the network interface, as in ?interface=eth0")
 	}
 	return err
+}
+
+// letCollect waits for more datagrams, as waking for each costs more than all else.
+// It waits for up to a millisecond, and less if gigabit Ethernet could fill much of the socket in that time.
+func (s *socket) letCollect() {
+	wait := min(time.Millisecond, time.Duration(s.room/2)*time.Nanosecond)
+	_ = unix.Nanosleep(new(unix.NsecToTimespec(int64(wait))), nil) // a shorter sleep does no harm
 }
 
 // receive lends take each datagram that is waiting, up to one batch, with the kernel's count of drops before it.
@@ -179,7 +189,7 @@ func (s *socket) dropped() uint32 {
 
 // dropAdvice says what to do about datagrams that the kernel drops.
 func (s *socket) dropAdvice() string {
-	if size, err := unix.GetsockoptInt(int(s.descriptor), unix.SOL_SOCKET, unix.SO_RCVBUF); err == nil && size < socketBuffer {
+	if s.room < socketBuffer {
 		return fmt.Sprintf("give it more room with sysctl -w net.core.rmem_max=%d", socketBuffer)
 	}
 	return "the pipeline is too slow for the stream"

@@ -9,15 +9,11 @@ import (
 	"sync"
 	"time"
 
-	"golang.org/x/sys/unix"
-
 	"github.com/camtap/camtap/elements/internal/gstkit"
 	"github.com/camtap/camtap/internal/datagram"
 )
 
 const (
-	// gatherTime lets datagrams collect, as waking for each costs more than all else.
-	gatherTime = 250 * time.Microsecond
 	// senderPatience is how long the sender must be silent before another host may take its place.
 	senderPatience = time.Second
 	// silencePatience is how long the first datagram may take before the user is told.
@@ -127,7 +123,7 @@ func (u *udpInput) gather() error {
 			return err
 		}
 		if ready {
-			_ = unix.Nanosleep(new(unix.NsecToTimespec(int64(gatherTime))), nil) // a shorter sleep does no harm
+			u.letCollect()
 		} else {
 			u.noteDrops(dropped) // no datagram follows them to bring the news
 		}

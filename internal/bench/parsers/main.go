@@ -54,7 +54,15 @@ func run() (err error) {
 	speed.print()
 	fmt.Println()
 	scaling.print()
-	return nil
+	if !strings.Contains(ownFrames, *only) {
+		return nil
+	}
+	inputs, err := inputsTable(dir)
+	if err == nil {
+		fmt.Println()
+		inputs.print()
+	}
+	return err
 }
 
 // table is a caption, a heading and rows.
