@@ -87,6 +87,7 @@ func receive(pipeline string, rate float64, rows int) (cpu time.Duration, droppe
 	for start := time.Now(); dropsAt(address.Port) == "" && time.Since(start) < time.Minute; {
 		time.Sleep(100 * time.Millisecond)
 	}
+	time.Sleep(time.Second) // from binding to playing
 	err = sendRows(address, rate, rows)
 	dropped = dropsAt(address.Port)
 	if err = errors.Join(err, cmd.Process.Signal(os.Interrupt), cmd.Wait()); err != nil {
