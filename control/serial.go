@@ -83,13 +83,26 @@ func openHint(err error) string {
 	case errors.Is(err, unix.EBUSY):
 		return "; another program is using it"
 	case errors.Is(err, fs.ErrNotExist):
-		if ports, _ := serial.GetPortsList(); len(ports) > 0 {
-			return "; the serial ports here are " + strings.Join(ports, ", ")
+		if names := adapterNames(os.DirFS("/dev")); len(names) > 0 {
+			return "; the adapters here are " + strings.Join(names, ", ")
 		}
 		return "; is the adapter plugged in?"
 	default:
 		return ""
 	}
+}
+
+// adapterNames reads names only. The serial library's list opens each port and
+// changes its settings, which harms the program that is using it.
+func adapterNames(dev fs.FS) []string {
+	var names []string
+	for _, pattern := range []string{"ttyUSB*", "ttyACM*", "serial/by-id/*"} {
+		found, _ := fs.Glob(dev, pattern)
+		for _, name := range found {
+			names = append(names, "/dev/"+name)
+		}
+	}
+	return names
 }
 
 func (p *serialPort) withDescriptor(use func(fd int) error) error {

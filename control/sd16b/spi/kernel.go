@@ -63,8 +63,8 @@ func (linux) Close(fd int) error { return unix.Close(fd) }
 func (linux) WatchRisingEdges(line Line, edge func(time.Duration)) (func() error, error) {
 	if line.Name != "" {
 		var err error
-		if line.Chip, line.Offset, err = gpiocdev.FindLine(line.Name); err != nil {
-			return nil, fmt.Errorf("no GPIO chip that this user can open has that line: %w", fs.ErrNotExist)
+		if line.Chip, line.Offset, err = findLine(line.Name); err != nil {
+			return nil, err
 		}
 	}
 	request, err := gpiocdev.RequestLine(line.Chip, line.Offset, gpiocdev.WithConsumer("camtap"), gpiocdev.WithRisingEdge,
