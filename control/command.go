@@ -80,6 +80,10 @@ type Request struct {
 	// Repeatable lets the session send it again when no answer comes. The
 	// session sets it for every request of a command that is not Once.
 	Repeatable bool
+	// NewBaud is the rate that this request sets in the camera. The request is not
+	// sent unless the port can follow. If the answer is lost but the camera is found
+	// at the new rate, Exchange succeeds with no frames.
+	NewBaud int
 }
 
 // Returns describes the values that a read or an action gives back.

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"os"
 	"sync"
 	"time"
@@ -18,8 +17,6 @@ const (
 	maxUnsplit = 128 << 10
 	// frameBacklog is far more frames than any reply has.
 	frameBacklog = 512
-	// baudTolerance is the rate error that a UART still reads through.
-	baudTolerance = 0.03
 )
 
 // connection is one opening of the port.
@@ -34,23 +31,57 @@ type connection struct {
 	readerDone chan struct{}
 
 	// The worker's alone.
-	baud int
-	debt debt
+	baud    int
+	pending pending
 }
 
-func (s *Session) connect() (*connection, error) {
+func (s *Session) openPort() (port io.ReadWriteCloser, err error) {
+	err = guard(func() (err error) {
+		port, err = s.options.Open(s.options.Baud)
+		return err
+	})
+	return port, err
+}
+
+// reopenPort gives up when the session is closed, as a serial server can take seconds to answer.
+func (s *Session) reopenPort() (io.ReadWriteCloser, error) {
+	var port io.ReadWriteCloser
+	opened := make(chan error)
+	go func() {
+		var err error
+		port, err = s.openPort()
+		select {
+		case opened <- err:
+		case <-s.stopped:
+			if err == nil {
+				_ = guard(port.Close)
+			}
+		}
+	}()
+	select {
+	case err := <-opened:
+		return port, err
+	case <-s.life.Done():
+	}
+	select {
+	case err := <-opened:
+		return port, err
+	case <-time.After(closeGrace):
+		return nil, ErrClosed
+	}
+}
+
+func (s *Session) connect(open func() (io.ReadWriteCloser, error)) (*connection, error) {
+	port, err := open()
+	if err != nil {
+		return nil, err
+	}
 	c := &connection{
 		session:    s,
+		port:       port,
 		baud:       s.options.Baud,
 		frames:     make(chan []byte, frameBacklog),
 		readerDone: make(chan struct{}),
-	}
-	err := guard(func() (err error) {
-		c.port, err = s.options.Open(c.baud)
-		return err
-	})
-	if err != nil {
-		return nil, err
 	}
 	c.alive, c.lose = context.WithCancelCause(context.Background())
 	s.options.notify(c.checkBaud)
@@ -84,6 +115,9 @@ func (c *connection) read() error {
 		}
 		if errors.Is(err, io.EOF) {
 			return fmt.Errorf("%s was unplugged or hung up", options.Port)
+		}
+		if errors.Is(err, errTelnet) {
+			return fmt.Errorf("cannot use %s: %w", options.Port, err)
 		}
 		if err != nil {
 			return fmt.Errorf("%s was unplugged or failed: %w", options.Port, err)
@@ -158,28 +192,4 @@ func (c *connection) write(data []byte) error {
 func (c *connection) timeOnWire(size int) time.Duration {
 	const bitsPerByte = 10
 	return time.Duration(size) * bitsPerByte * time.Second / time.Duration(max(c.baud, 300))
-}
-
-func (c *connection) setBaud(rate int) error {
-	if port, ok := c.port.(BaudPort); ok {
-		if err := port.SetBaud(rate); err != nil {
-			return fmt.Errorf("cannot set %s to %d baud: %w", c.session.options.Port, rate, err)
-		}
-	}
-	c.baud = rate
-	c.checkBaud()
-	return nil
-}
-
-// checkBaud reads the rate back, as drivers choose another without complaint.
-func (c *connection) checkBaud() {
-	port, ok := c.port.(BaudPort)
-	if !ok {
-		return
-	}
-	actual, err := port.Baud()
-	if err == nil && actual > 0 && math.Abs(float64(actual-c.baud)) > baudTolerance*float64(c.baud) {
-		c.session.options.warn(fmt.Errorf("%s runs at %d baud, not the %d asked for; its adapter may not reach that rate",
-			c.session.options.Port, actual, c.baud))
-	}
 }

@@ -22,18 +22,13 @@ type link struct {
 
 func (*link) DryRun() bool { return false }
 
-func (l *link) SetBaud(rate int) error {
-	l.conn.session.changedBaud = rate
-	return l.conn.setBaud(rate)
-}
-
 func (l *link) Sleep(duration time.Duration) error {
 	for deadline := time.Now().Add(duration); ; {
 		frame, err := l.next(deadline)
 		if frame == nil {
 			return err
 		}
-		l.conn.absorb(frame)
+		l.conn.discard(frame)
 	}
 }
 
@@ -41,14 +36,21 @@ func (l *link) Exchange(request Request) ([][]byte, error) {
 	if l.ctx.Err() != nil {
 		return nil, context.Cause(l.ctx)
 	}
+	if request.NewBaud != 0 {
+		return l.exchangeBaudChange(request)
+	}
+	return l.exchange(request)
+}
+
+func (l *link) exchange(request Request) ([][]byte, error) {
 	if request.Match == nil {
 		l.sent = true
 		return nil, l.conn.write(request.Bytes)
 	}
-	// With replies still owed, this one's might be taken for one of those. That
+	// With replies still pending, this one's might be taken for one of those. That
 	// is a harmless failure only if the request can be made again.
 	repeatable := l.repeatable || request.Repeatable
-	if err := l.settle(); err != nil && (!repeatable || !errors.Is(err, ErrTimeout)) {
+	if err := l.clearPending(); err != nil && (!repeatable || !errors.Is(err, ErrTimeout)) {
 		return nil, err
 	}
 	options := &l.conn.session.options
@@ -58,15 +60,15 @@ func (l *link) Exchange(request Request) ([][]byte, error) {
 		if err := l.conn.write(request.Bytes); err != nil {
 			return nil, err
 		}
-		l.conn.debt.add(request)
+		l.conn.pending.add(request)
 		unanswered++
 		frames, err := l.await(request, unanswered, timeout)
 		if len(frames) > 0 {
-			l.conn.debt.pay(frames[0])
+			l.conn.pending.removeAnswered(frames[0])
 			unanswered--
 			l.answered = true
 		}
-		l.conn.debt.since = time.Now()
+		l.conn.pending.since = time.Now()
 
 		var fault Fault
 		silent := err == nil && len(frames) == 0
@@ -92,7 +94,7 @@ func (l *link) await(request Request, copies int, timeout time.Duration) ([][]by
 			return frames, err
 		}
 		mine, refusal := request.Match(frame)
-		if l.conn.debt.claims(frame, copies) || !mine {
+		if l.conn.pending.claims(frame, copies) || !mine {
 			continue
 		}
 		frames = append(frames, frame)
@@ -128,6 +130,9 @@ func (l *link) silence(waited time.Duration) error {
 	hint := session.camera.SilenceHint
 	if hint != "" {
 		hint = "; " + hint
+	}
+	if isNetworkPort(session.options.Port) {
+		hint += "; the serial server must be set to that rate, 8N1 and raw TCP"
 	}
 	return fmt.Errorf("%w from the %s on %s at %d baud within %v: check that the camera has power, "+
 		"that TX and RX are not swapped, and that the port, baud rate and model are right%s",

@@ -20,7 +20,8 @@ const (
 // The callbacks run on the session's goroutines. They must return soon, and
 // must not call Do, Run or Close.
 type Options struct {
-	// Port is the serial device. With Open set, it only names the line in errors.
+	// Port is the serial device, or tcp://HOST:PORT for a serial server. With Open
+	// set, it only names the line in errors.
 	Port string
 	// Open replaces the serial port with any other line.
 	Open Opener
@@ -46,7 +47,7 @@ type Options struct {
 	// OnOpen runs each time the port opens, before Startup. If it fails, the
 	// port counts as lost.
 	OnOpen func(Link) error
-	// OnClose has a moment to send last words when the session is closed.
+	// OnClose has a moment to send its last requests when the session is closed.
 	OnClose func(Link)
 	// OnBytes gets every byte received, in order, on the reading goroutine. The
 	// slice is reused afterwards.
@@ -79,7 +80,13 @@ func (o *Options) complete(camera *Camera) error {
 		if o.Port == "" {
 			return errors.New("no serial port is given")
 		}
+		if err := CheckPort(o.Port); err != nil {
+			return err
+		}
 		o.Open = Serial(o.Port)
+	}
+	if isNetworkPort(o.Port) && o.Baud > 0 && o.Baud != camera.Baud {
+		o.warn(fmt.Errorf("camtap cannot set the rate of %s: set the serial server to %d baud", o.Port, o.Baud))
 	}
 	if o.Baud < 0 || o.Timeout < 0 || o.Attempts < 0 || o.QueueLength < 0 || o.PollInterval < 0 || o.ReopenInterval < 0 {
 		return errors.New("a baud rate, time or count is negative")

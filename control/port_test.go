@@ -137,7 +137,7 @@ func TestBlockedPortFailsTheCommand(t *testing.T) {
 	wantError(t, err, control.ErrDisconnected, "has taken no data")
 }
 
-func TestLastWordsAreSentOnClose(t *testing.T) {
+func TestOnCloseSendsItsRequests(t *testing.T) {
 	line, memory := ptytest.Camera(t, micro3)
 	session := open(t, micro3, line, control.Options{
 		OnOpen: func(link control.Link) error {
@@ -150,7 +150,7 @@ func TestLastWordsAreSentOnClose(t *testing.T) {
 		t.Fatal(err)
 	}
 	session.Close()
-	testenv.Eventually(t, "the last words", func() bool { return memory.Calls() == "dde on; dde off" })
+	testenv.Eventually(t, "the last request", func() bool { return memory.Calls() == "dde on; dde off" })
 }
 
 func TestHostFollowsABaudChangeAndFindsTheCameraAgain(t *testing.T) {
@@ -190,6 +190,53 @@ type slowAdapter struct{ io.ReadWriteCloser }
 
 func (slowAdapter) SetBaud(int) error  { return nil }
 func (slowAdapter) Baud() (int, error) { return 3_000_000, nil }
+
+func TestBaudIsNotChangedBeyondTheAdapter(t *testing.T) {
+	line, memory := ptytest.Camera(t, micro3)
+	session := open(t, micro3, line, control.Options{Open: func(baud int) (io.ReadWriteCloser, error) {
+		port, err := control.Serial(line.Path)(baud)
+		return slowAdapter{port}, err
+	}})
+	_, err := session.Do(t.Context(), "baud 9600")
+	wantError(t, err, nil, "not the 9600", "unchanged")
+	wantResult(t, session, "dde on", "ok")
+	if got := memory.Calls(); got != "dde on" {
+		t.Errorf("the camera got %q", got)
+	}
+}
+
+func TestHostKeepsToTheCamerasRateWhateverBecomesOfTheAnswer(t *testing.T) {
+	ptytest.NeedAnyBaud(t)
+	const accepted, refused = "\x55\x04\x77\x33\x01\x04\xEB\xAA", "\x55\x04\x77\x33\x00\x03\xEB\xAA"
+	for name, c := range map[string]struct {
+		command, answer string
+		rate            int64
+	}{
+		"raw bytes":      {"raw 01 77 02 08 00", accepted, 38400},
+		"a lost answer":  {"baud 38400", "", 38400},
+		"a lost request": {"baud 38400", "", 115200},
+		"a refusal":      {"baud 38400", refused, 115200},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			memory := ptytest.NewMemory(micro3)
+			line := ptytest.New(t, micro3.Device.Split, func(line *ptytest.Line, request []byte) {
+				if len(line.Requests()) == 1 {
+					line.Send([]byte(c.answer))
+				} else if int64(line.Baud()) == c.rate {
+					line.Send(memory.Answer(request))
+				}
+			})
+			session := open(t, micro3, line, control.Options{Timeout: brief, Attempts: 1})
+			if _, err := session.Do(t.Context(), c.command); err == nil && c.rate == 115200 {
+				t.Error("the change passed as done")
+			}
+			if _, err := answered(t, session, "dde on"); err != nil {
+				t.Error(err)
+			}
+		})
+	}
+}
 
 func TestBaudIsReadBack(t *testing.T) {
 	ptytest.NeedAnyBaud(t)

@@ -28,8 +28,11 @@ type BaudPort interface {
 const drainLimit = 300 * time.Millisecond
 
 // Serial returns an Opener for a serial device, set to 8N1 and locked against
-// other programs.
+// other programs, or for a serial server's port, written tcp://HOST:PORT.
 func Serial(path string) Opener {
+	if isNetworkPort(path) {
+		return func(int) (io.ReadWriteCloser, error) { return dialServer(path) }
+	}
 	return func(baud int) (io.ReadWriteCloser, error) {
 		port, err := openSerial(path, baud)
 		if err != nil {

@@ -25,7 +25,7 @@ type Session struct {
 	queue     chan job
 	current   atomic.Pointer[connection] // nil while the port is lost
 
-	changedBaud int // the rate last set by a command; the worker's alone
+	bauds []int // the configured rate, then those set by commands; the worker's alone
 }
 
 // job is a turn on the line. Its done function is called exactly once.
@@ -46,9 +46,10 @@ func Open(camera *Camera, options Options) (*Session, error) {
 		options: options,
 		stopped: make(chan struct{}),
 		queue:   make(chan job, options.QueueLength),
+		bauds:   []int{options.Baud},
 	}
 	s.life, s.end = context.WithCancelCause(context.Background())
-	conn, err := s.connect()
+	conn, err := s.connect(s.openPort)
 	if err != nil && !options.WaitForPort {
 		s.end(ErrClosed)
 		return nil, err

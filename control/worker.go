@@ -48,7 +48,7 @@ func (s *Session) reconnect(cause error) *connection {
 			s.finish(j, Result{}, disconnected(cause))
 		case <-retry.C:
 			var conn *connection
-			if conn, cause = s.connect(); cause == nil {
+			if conn, cause = s.connect(s.reopenPort); cause == nil {
 				return conn
 			}
 		}
@@ -89,7 +89,7 @@ type server struct {
 func (s *server) serve() error {
 	if open := s.options.OnOpen; open != nil {
 		if err := open(&link{conn: s.conn, ctx: s.life}); err != nil {
-			s.lastWords()
+			s.runOnClose()
 			return err
 		}
 	}
@@ -102,7 +102,7 @@ func (s *server) serve() error {
 		case <-s.conn.alive.Done():
 			return context.Cause(s.conn.alive)
 		case frame := <-s.conn.frames:
-			s.conn.absorb(frame)
+			s.conn.discard(frame)
 		case <-startupDue.C:
 			if s.runStartup() != nil {
 				startupDue.Reset(startupRetryInterval)
@@ -119,11 +119,11 @@ func (s *server) serve() error {
 			s.finish(j, result, err)
 		}
 	}
-	s.lastWords()
+	s.runOnClose()
 	return ErrClosed
 }
 
-func (s *server) lastWords() {
+func (s *server) runOnClose() {
 	if s.life.Err() != nil && s.options.OnClose != nil {
 		ctx, cancel := context.WithTimeout(context.Background(), closeGrace)
 		defer cancel()

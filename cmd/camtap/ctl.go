@@ -15,6 +15,8 @@ import (
 
 func init() { register(newCtlCommand) }
 
+const portUsage = "serial `device`, or tcp://HOST:PORT for a serial server"
+
 // ctlJob is one run of `camtap ctl`.
 type ctlJob struct {
 	cmd *cobra.Command
@@ -47,7 +49,7 @@ func newCtlCommand() *cobra.Command {
 	}
 	addCameraFlag(job.cmd, &job.cameraName)
 	flags := job.cmd.Flags()
-	flags.StringVar(&job.port, "port", "", "serial `device`")
+	flags.StringVar(&job.port, "port", "", portUsage)
 	flags.UintVar(&job.baud, "baud", 0, "baud `rate`, if not the model's own")
 	flags.Uint8Var(&job.deviceID, "device-id", 1, "`address` of a horizon sensor")
 	flags.DurationVar(&job.timeout, "timeout", 0, "`time` to wait for a reply, such as 3s, if not the model's own")

@@ -27,7 +27,7 @@ type sd16bJob struct {
 func (j *sd16bJob) addFlags() {
 	flags := j.cmd.Flags()
 	flags.StringVar(&j.cameraName, "camera", "", "camera `model`; only sd16b can do this")
-	flags.StringVar(&j.port, "port", "", "serial `device`")
+	flags.StringVar(&j.port, "port", "", portUsage)
 	flags.BoolVar(&j.yes, "yes", false, "confirm that the camera is to be changed for good")
 	flags.BoolVar(&j.trace, "trace", false, "show the bytes sent (>) and received (<) on standard error")
 	models := cobra.FixedCompletions([]string{sd16b.Camera().Name}, cobra.ShellCompDirectiveNoFileComp)

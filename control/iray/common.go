@@ -1,6 +1,7 @@
 package iray
 
 import (
+	"bytes"
 	"errors"
 	"strconv"
 	"time"
@@ -15,8 +16,6 @@ const (
 	flashTimeout      = 5 * time.Second
 	scanTimeout       = 30 * time.Second
 	selfTestTimeout   = 10 * time.Second
-	// baudSettling lets the core switch its UART after it has answered.
-	baudSettling = 50 * time.Millisecond
 )
 
 var (
@@ -82,24 +81,35 @@ var (
 
 const badPixelsRewritten = "rewrites the bad-pixel table in flash"
 
+const (
+	baudName = "baud"
+	baudWord = 0x0177
+)
+
 func baud(faster ...control.Choice) row {
 	rates := append([]control.Choice{
 		option("9600", 0x02), option("19200", 0x04), option("38400", 0x08), option("57600", 0x40), option("115200", 0x10),
 	}, faster...)
 	return row{
-		name: "baud", word: 0x0177, write: layout{op(2), u16(control.OneOf("rate", rates...))}, once: true, unsafe: true,
+		name: baudName, word: baudWord, write: layout{op(2), u16(control.OneOf("rate", rates...))}, once: true, unsafe: true,
 		help: "Change the baud rate. The core answers at the old rate (assumed), and then the host follows.",
-		then: func(link control.Link, v control.Values) error {
-			rate, err := strconv.Atoi(v[0].Text)
-			if err != nil {
-				return err
-			}
-			if err := link.SetBaud(rate); err != nil {
-				return err
-			}
-			return link.Sleep(baudSettling)
-		},
 	}
+}
+
+// withBaudChange marks a request that sets the core's rate, so that the host follows.
+func withBaudChange(request control.Request, call control.Call) control.Request {
+	if call.Command == nil || call.Command.Name != baudName || len(call.Values) == 0 {
+		return request
+	}
+	request.NewBaud, _ = strconv.Atoi(call.Values[0].Text)
+	match := request.Match
+	request.Match = func(frame []byte) (bool, error) {
+		if payload, _ := payloadOf(frame, baudWord); bytes.Equal(payload, []byte{writeFailed}) {
+			return true, control.FaultFailed
+		}
+		return match(frame)
+	}
+	return request
 }
 
 // corners is a rectangle or a line, as its two ends.

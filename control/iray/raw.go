@@ -30,10 +30,11 @@ func rawCommand(rows device) *control.Command {
 			if err != nil {
 				return nil, err
 			}
-			frames, err := link.Exchange(control.Request{Bytes: request, Match: func(frame []byte) (bool, error) {
+			actual, _ := rows.Decode(request)
+			frames, err := link.Exchange(withBaudChange(control.Request{Bytes: request, Match: func(frame []byte) (bool, error) {
 				return frame[0] == replyStart, refusalOf(frame)
-			}})
-			if err != nil || link.DryRun() {
+			}}, actual))
+			if err != nil || len(frames) == 0 {
 				return nil, err
 			}
 			return control.Values{reply.OfText(control.Hex(frames[0]))}, nil

@@ -140,12 +140,12 @@ func (r *row) runRead(link control.Link, keys control.Values) (control.Values, e
 }
 
 func (r *row) runWrite(link control.Link, values control.Values) (control.Values, error) {
-	frames, err := link.Exchange(r.request(r.write, values, nil))
+	frames, err := link.Exchange(withBaudChange(r.request(r.write, values, nil), control.Call{Command: r.command, Values: values}))
 	if err != nil {
 		return nil, err
 	}
 	var results control.Values
-	if !link.DryRun() {
+	if len(frames) > 0 {
 		if results, err = r.decode(frames[0], r.writeReply()); err != nil {
 			return nil, err
 		}

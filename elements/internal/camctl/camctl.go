@@ -57,7 +57,7 @@ func newCamctl(el *gstkit.Element) *camctl {
 	c := &camctl{el: el, settings: settings{deviceID: usualID, pollInterval: defaultPollInterval}}
 	s := &c.settings
 	gstkit.Enum(el, &s.camera, "camera", "Model of the camera; needed with port", cameraChoices())
-	gstkit.Var(el, &s.port, "port", "Serial device; if empty, commands go to the source upstream")
+	gstkit.Var(el, &s.port, "port", "Serial device or tcp://HOST:PORT; if empty, commands go to the source upstream")
 	gstkit.Number(el, &s.baud, "baud", "Baud rate (0 = the model's own)", 0, maxBaud)
 	gstkit.Number(el, &s.deviceID, "device-id", "Address of a horizon sensor (-1 = the usual one)", usualID, 255)
 	gstkit.Var(el, &s.waitForPort, "wait-for-port", "Start even if the port is missing, and open it when it appears")

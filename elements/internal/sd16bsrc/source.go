@@ -56,7 +56,7 @@ func newSource(el *gstkit.Element) *source {
 		spi:          spi.Config{Speed: spi.DefaultSpeed},
 	}}
 	s := &src.settings
-	gstkit.Var(el, &s.port, "port", "Serial device")
+	gstkit.Var(el, &s.port, "port", "Serial device or tcp://HOST:PORT")
 	gstkit.Number(el, &s.baud, "baud", "Baud rate (0 = 8000000, or 115200 beside SPI)", 0, maxBaud)
 	gstkit.Var(el, &s.waitForPort, "wait-for-port", "Start even if the port is missing, and open it when it appears")
 	gstkit.Enum(el, &s.grey, "video-source", "What the pixels hold each time the camera is started", []gstkit.Choice[bool]{
@@ -108,7 +108,7 @@ func (src *source) describeStream(s settings) (sd16b.Stream, error) {
 		s.spi.Kernel = kernel
 		s.spi.OnMissed = src.missedFrameReporter()
 	}
-	return stream, nil
+	return stream, control.CheckPort(s.port)
 }
 
 func (src *source) missedFrameReporter() func() {

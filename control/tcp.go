@@ -1,0 +1,145 @@
+package control
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"os"
+	"strconv"
+	"strings"
+	"syscall"
+	"time"
+
+	"golang.org/x/sys/unix"
+)
+
+const (
+	tcpScheme = "tcp://"
+
+	dialLimit = 3 * time.Second
+	// deadPeerLimit is how long a server may leave the host's packets unacknowledged.
+	deadPeerLimit = 5 * time.Second
+	// greetingWait is the time for what a server sends on connecting: telnet's
+	// negotiation, a banner, or bytes that it kept from before.
+	greetingWait = 150 * time.Millisecond
+)
+
+var (
+	errTelnet = errors.New("the server speaks telnet or RFC 2217, which would corrupt the camera's bytes; " +
+		"set its port to raw TCP")
+	errServerBaud = errors.New("the rate of a serial server is set on the server, so camtap cannot follow a change; " +
+		"change the camera's rate on a local port, save it, and then set the server to match")
+)
+
+func isNetworkPort(port string) bool { return strings.Contains(port, "://") }
+
+// CheckPort refuses a port that can never open, because it is a wrong address.
+// It opens nothing. Its error matches [ErrInvalid].
+func CheckPort(port string) (err error) {
+	if isNetworkPort(port) {
+		_, err = serverAddress(port)
+	}
+	return err
+}
+
+// serverAddress returns the HOST:PORT of a port written as tcp://HOST:PORT.
+func serverAddress(port string) (string, error) {
+	if len(port) < len(tcpScheme) || !strings.EqualFold(port[:len(tcpScheme)], tcpScheme) {
+		return "", Invalid(fmt.Errorf("the port %q is neither a serial device nor tcp://HOST:PORT; "+
+			"a serial server must be set to raw TCP, not telnet or RFC 2217", port))
+	}
+	address := strings.TrimSuffix(port[len(tcpScheme):], "/")
+	host, service, err := net.SplitHostPort(address)
+	number, _ := strconv.Atoi(service)
+	if err != nil || host == "" || strings.ContainsAny(host, "/@ ") || number < 1 || number > 65535 {
+		return "", Invalid(fmt.Errorf("the port %q is not tcp://HOST:PORT, as in tcp://192.0.2.7:4001 or tcp://[2001:db8::7]:4001", port))
+	}
+	return address, nil
+}
+
+// serverPort is a serial server's port in raw TCP mode.
+type serverPort struct {
+	*net.TCPConn
+	received bool // the reader's alone
+}
+
+func dialServer(port string) (io.ReadWriteCloser, error) {
+	address, err := serverAddress(port)
+	if err != nil {
+		return nil, err
+	}
+	dialer := net.Dialer{
+		Timeout:         dialLimit,
+		KeepAliveConfig: net.KeepAliveConfig{Enable: true, Idle: time.Second, Interval: time.Second},
+		// A server that loses power or its network says nothing, and TCP would retry for a quarter of an hour.
+		Control: func(_, _ string, socket syscall.RawConn) error {
+			return socket.Control(func(fd uintptr) {
+				_ = unix.SetsockoptInt(int(fd), unix.IPPROTO_TCP, unix.TCP_USER_TIMEOUT, int(deadPeerLimit.Milliseconds()))
+			})
+		},
+	}
+	conn, err := dialer.Dial("tcp", address)
+	if failed, ok := errors.AsType[*net.OpError](err); ok {
+		err = failed.Err // without the address a second time
+	}
+	if err != nil {
+		return nil, fmt.Errorf("cannot connect to %s: %w", port, err)
+	}
+	server := &serverPort{TCPConn: conn.(*net.TCPConn)}
+	if err := server.skipGreeting(); err != nil {
+		conn.Close()
+		return nil, fmt.Errorf("cannot use %s: %w", port, err)
+	}
+	return server, nil
+}
+
+// skipGreeting drops bytes that answer nothing that we have asked.
+func (p *serverPort) skipGreeting() error {
+	switch err := p.discardFor(greetingWait); {
+	case errors.Is(err, os.ErrDeadlineExceeded):
+		return p.SetReadDeadline(time.Time{})
+	case errors.Is(err, io.EOF), errors.Is(err, unix.ECONNRESET):
+		return errors.New("the server closed the connection at once; another program may be using its port")
+	default:
+		return err
+	}
+}
+
+func (p *serverPort) discardFor(limit time.Duration) error {
+	err := p.SetReadDeadline(time.Now().Add(limit))
+	for buffer := make([]byte, readSize); err == nil; {
+		_, err = p.Read(buffer)
+	}
+	return err
+}
+
+func (p *serverPort) Read(buffer []byte) (int, error) {
+	n, err := p.TCPConn.Read(buffer)
+	if n > 0 && !p.received {
+		if p.received = true; isTelnetNegotiation(buffer[:n]) {
+			return 0, errTelnet
+		}
+	}
+	return n, err
+}
+
+// isTelnetNegotiation looks for IAC, then WILL, WONT, DO or DONT, then an option that serial servers offer.
+func isTelnetNegotiation(data []byte) bool {
+	const iac, will, dont = 0xFF, 0xFB, 0xFE
+	options := []byte{0, 1, 3, 5, 24, 31, 32, 33, 34, 39, 44}
+	return len(data) >= 3 && data[0] == iac && data[1] >= will && data[1] <= dont && bytes.Contains(options, data[2:3])
+}
+
+// Close lets the server read the last request first. Closing with bytes unread
+// would reset the connection, and the server could lose that request.
+func (p *serverPort) Close() error {
+	if p.CloseWrite() == nil && p.SetReadDeadline(time.Now().Add(drainLimit)) == nil {
+		_, _ = io.Copy(io.Discard, p.TCPConn)
+	}
+	return p.TCPConn.Close()
+}
+
+func (*serverPort) SetBaud(int) error  { return errServerBaud }
+func (*serverPort) Baud() (int, error) { return 0, errors.ErrUnsupported }
