@@ -28,6 +28,8 @@ type Camera struct {
 	// Probes are harmless requests whose answers never change. A camera answers
 	// in order, so a probe's answer shows that no late reply is still to come.
 	Probes []Request
+	// Watch says how to see that the camera has restarted.
+	Watch WatchRules
 
 	// WithID gives the same model at another bus address. It is nil for a
 	// protocol without addresses.

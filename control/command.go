@@ -49,6 +49,11 @@ type Command struct {
 	Unsafe bool
 	// Unsaved keeps a readable setting out of settings files.
 	Unsaved bool
+	// ResetsSettings marks a write that replaces all of the camera's settings.
+	ResetsSettings bool
+	// ChangesItself, if set, asks whether the camera may have changed this setting
+	// without a command, so that a new value is no sign of a restart.
+	ChangesItself func(link Link, keys Values) bool
 }
 
 // Op carries out one side of a command. It gets the keys and then the

@@ -29,6 +29,7 @@ type connection struct {
 	closeOnce  sync.Once
 	frames     chan []byte
 	readerDone chan struct{}
+	reports    reportClock
 
 	// The worker's alone.
 	baud    int
@@ -82,6 +83,7 @@ func (s *Session) connect(open func() (io.ReadWriteCloser, error)) (*connection,
 		baud:       s.options.Baud,
 		frames:     make(chan []byte, frameBacklog),
 		readerDone: make(chan struct{}),
+		reports:    reportClock{maxPause: s.camera.Watch.MaxPause},
 	}
 	c.alive, c.lose = context.WithCancelCause(context.Background())
 	s.options.notify(c.checkBaud)
@@ -151,6 +153,9 @@ func (c *connection) split(data []byte) []byte {
 func (c *connection) deliver(frame []byte) {
 	camera, options := c.session.camera, &c.session.options
 	options.trace(Received, frame)
+	if isReport := camera.Watch.IsReport; isReport != nil && isReport(frame) {
+		c.reports.note()
+	}
 	if camera.Report != nil && options.OnReading != nil {
 		if reading, ok := camera.Report(frame); ok {
 			options.notify(func() { options.OnReading(reading) })

@@ -55,6 +55,9 @@ func (l *link) exchange(request Request) ([][]byte, error) {
 	}
 	options := &l.conn.session.options
 	timeout := max(request.Timeout, options.Timeout)
+	if len(request.Bytes) == 0 { // It only listens.
+		timeout = max(timeout, l.conn.reports.pauseLeft())
+	}
 	for attempt, unanswered := 1, 0; ; attempt++ {
 		l.sent = true
 		if err := l.conn.write(request.Bytes); err != nil {

@@ -37,9 +37,14 @@ type Options struct {
 	// ReopenInterval is the pause between attempts to open a lost port.
 	ReopenInterval time.Duration
 
-	// Startup runs, before any other command, each time the port opens. While
-	// the camera is silent, as it is after power-on, it is tried again.
+	// Startup runs before any other command. While the camera is silent, as it is
+	// after power-on, it is tried again. When the port has been lost or the camera
+	// has restarted, it runs again without the commands that change the camera for
+	// good, and the settings made since follow it.
 	Startup []Call
+	// Watch looks for a camera that restarts while its port stays open, by the
+	// camera's [WatchRules]. It sends reads of its own, twice in each Timeout.
+	Watch bool
 	// Poll lists reads to make every PollInterval.
 	Poll         []Call
 	PollInterval time.Duration
@@ -47,6 +52,9 @@ type Options struct {
 	// OnOpen runs each time the port opens, before Startup. If it fails, the
 	// port counts as lost.
 	OnOpen func(Link) error
+	// OpenSettings are the settings that OnOpen makes. They are sent again when the
+	// camera needs its settings but the port has stayed open.
+	OpenSettings []Call
 	// OnClose has a moment to send its last requests when the session is closed.
 	OnClose func(Link)
 	// OnBytes gets every byte received, in order, on the reading goroutine. The
@@ -55,8 +63,10 @@ type Options struct {
 	// OnState hears that the port has opened, before any of its bytes, or why it
 	// is lost, after the last of them.
 	OnState func(connected bool, cause error)
-	// OnStartup gets the outcome of each start-up command.
+	// OnStartup gets the outcome of each start-up command, and of each setting that is restored.
 	OnStartup func(Call, Result, error)
+	// OnRestart hears that the camera may have lost its settings, once they have been sent again.
+	OnRestart func(Restart)
 	// OnReading gets polled values and unasked reports.
 	OnReading func(Reading)
 	// OnWarning hears of trouble that no command is waiting to be told about.

@@ -25,15 +25,19 @@ type Session struct {
 	queue     chan job
 	current   atomic.Pointer[connection] // nil while the port is lost
 
-	bauds []int // the configured rate, then those set by commands; the worker's alone
+	// The worker's alone.
+	bauds        []int // the configured rate, then those set by commands
+	history      history
+	startReports *Call // the action that has started the camera's reports, if one has
 }
 
 // job is a turn on the line. Its done function is called exactly once.
 type job struct {
-	ctx        context.Context
-	repeatable bool
-	work       func(Link) (Values, error)
-	done       func(Result, error)
+	ctx  context.Context
+	call Call
+	// startup makes the call one of the start-up commands.
+	startup bool
+	done    func(Result, error)
 }
 
 // Open opens the port and starts a session on it.
@@ -47,6 +51,12 @@ func Open(camera *Camera, options Options) (*Session, error) {
 		stopped: make(chan struct{}),
 		queue:   make(chan job, options.QueueLength),
 		bauds:   []int{options.Baud},
+	}
+	for _, call := range options.OpenSettings {
+		s.history.add(camera.newEntry(call, fromOnOpen))
+	}
+	for _, call := range options.Startup {
+		s.history.add(camera.newEntry(call, fromStartup))
 	}
 	s.life, s.end = context.WithCancelCause(context.Background())
 	conn, err := s.connect(s.openPort)
@@ -97,16 +107,27 @@ func (s *Session) Submit(ctx context.Context, call Call, done func(Result, error
 	if err := call.CheckConfirmed(); err != nil {
 		return err
 	}
-	return s.enqueue(job{ctx, call.repeatable(), call.Run, done})
+	return s.enqueue(job{ctx: ctx, call: call, done: done})
+}
+
+// SubmitStartup is Submit for a command that joins [Options.Startup]. If it fails
+// because the camera is away, it is sent when the camera returns. Only its first
+// outcome goes to done, and later ones to OnStartup.
+func (s *Session) SubmitStartup(call Call, done func(Result, error)) error {
+	if err := call.CheckConfirmed(); err != nil {
+		return err
+	}
+	return s.enqueue(job{ctx: s.life, call: call, startup: true, done: done})
 }
 
 // Run gives a procedure, such as a firmware upgrade, the line to itself, and
 // waits until it has returned. Only requests marked Repeatable are retried.
 func (s *Session) Run(ctx context.Context, procedure func(Link) error) error {
 	finished := make(chan error, 1)
+	write := func(link Link, _ Values) (Values, error) { return nil, procedure(link) }
 	err := s.enqueue(job{
 		ctx:  ctx,
-		work: func(link Link) (Values, error) { return nil, procedure(link) },
+		call: Call{Command: &Command{Write: write, Once: true}},
 		done: func(_ Result, err error) { finished <- err },
 	})
 	if err != nil {

@@ -15,13 +15,19 @@ const startupRetryInterval = 500 * time.Millisecond
 func (s *Session) work(conn *connection, cause error) {
 	defer close(s.stopped)
 	defer s.failQueued(ErrClosed)
-	for s.life.Err() == nil || conn != nil {
+	for reopened := false; s.life.Err() == nil || conn != nil; {
 		if conn == nil {
 			s.announce(false, cause)
 			conn = s.reconnect(cause)
 			continue
 		}
-		srv := server{Session: s, conn: conn, startup: s.options.Startup, pollFailing: make([]bool, len(s.options.Poll))}
+		srv := server{Session: s, conn: conn, pollFailing: make([]bool, len(s.options.Poll))}
+		srv.forgetReadBacks()
+		if reopened {
+			s.history.markAllDue()
+			srv.beginRestart("its port was lost")
+		}
+		reopened = true
 		conn.drop(guard(srv.serve))
 		<-conn.readerDone
 		s.current.Store(nil)
@@ -45,6 +51,9 @@ func (s *Session) reconnect(cause error) *connection {
 		case <-s.life.Done():
 			return nil
 		case j := <-s.queue:
+			if j.startup {
+				s.history.add(s.camera.newEntry(j.call, fromStartup))
+			}
 			s.finish(j, Result{}, disconnected(cause))
 		case <-retry.C:
 			var conn *connection
@@ -77,8 +86,10 @@ type server struct {
 	*Session
 	conn *connection
 
-	startup        []Call // still to run
+	restoration
+	watcher
 	silenceWasTold bool
+	provedAwake    bool // a probe has been answered since the last command
 
 	nextPoll     int // index into Options.Poll of the round in progress
 	roundStarted time.Time
@@ -93,10 +104,17 @@ func (s *server) serve() error {
 			return err
 		}
 	}
-	startupDue, pollDue := time.NewTimer(0), time.NewTimer(0)
+	startupDue, pollDue, watchDue := time.NewTimer(0), time.NewTimer(0), time.NewTimer(s.watchInterval())
 	defer startupDue.Stop()
 	defer pollDue.Stop()
+	defer watchDue.Stop()
+	if s.options.Watch {
+		s.expectHeartbeat()
+	}
 	for s.life.Err() == nil {
+		if s.options.Watch && s.written && len(s.queue) == 0 && s.history.nextDue() == nil && len(s.conn.pending.requests) == 0 {
+			s.checkReadBacks()
+		}
 		select {
 		case <-s.life.Done():
 		case <-s.conn.alive.Done():
@@ -104,19 +122,25 @@ func (s *server) serve() error {
 		case frame := <-s.conn.frames:
 			s.conn.discard(frame)
 		case <-startupDue.C:
-			if s.runStartup() != nil {
+			if s.catchUp() != nil && !s.options.Watch {
 				startupDue.Reset(startupRetryInterval)
 			}
 		case <-pollDue.C:
 			if len(s.options.Poll) > 0 {
 				pollDue.Reset(s.poll())
 			}
-		case j := <-s.queue:
-			result, err := Result{}, s.runStartup()
-			if err == nil {
-				result, _, err = s.run(j)
+		case <-watchDue.C:
+			if s.options.Watch {
+				s.watch()
+				watchDue.Reset(s.watchInterval())
 			}
-			s.finish(j, result, err)
+		case j := <-s.queue:
+			if j.startup {
+				s.runStartupJob(j)
+				startupDue.Reset(startupRetryInterval)
+			} else {
+				s.runJob(j)
+			}
 		}
 	}
 	s.runOnClose()
@@ -131,17 +155,44 @@ func (s *server) runOnClose() {
 	}
 }
 
-// run also returns the job's link, which tells how far the job came.
-func (s *server) run(j job) (result Result, l *link, err error) {
-	ctx, cancel := context.WithCancelCause(j.ctx)
+func (s *server) runStartupJob(j job) {
+	e := s.camera.newEntry(j.call, fromStartup)
+	e.firstOutcome = j.done
+	s.history.add(e)
+	if err := s.catchUp(); err != nil {
+		s.tellFirstOutcome(e, Result{}, err)
+	}
+}
+
+func (s *server) runJob(j job) {
+	if err := s.catchUp(); err != nil {
+		s.finish(j, Result{}, err)
+		return
+	}
+	e := s.camera.newEntry(j.call, fromCommand)
+	result, _, err := s.runEntry(j.ctx, e)
+	if err == nil && !e.actual.Read {
+		s.history.note(e)
+	}
+	s.finish(j, result, err)
+	// A camera that was waiting to be started may have restarted unseen.
+	if on, _ := s.switchesReports(e.actual); on && s.options.Watch && e.actual.Command.Kind == KindAction {
+		s.resendSettings()
+	}
+}
+
+// run also returns the call's link, which tells how far the call came.
+func (s *server) run(parent context.Context, call Call) (result Result, l *link, err error) {
+	ctx, cancel := context.WithCancelCause(parent)
 	defer cancel(nil)
 	defer context.AfterFunc(s.life, func() { cancel(ErrClosed) })()
-	l = &link{conn: s.conn, ctx: ctx, repeatable: j.repeatable}
+	l = &link{conn: s.conn, ctx: ctx, repeatable: call.repeatable(), awake: s.provedAwake}
+	s.provedAwake = false
 	if s.life.Err() != nil {
 		return Result{}, l, ErrClosed
 	}
 	err = guard(func() (err error) {
-		result.Values, err = j.work(l)
+		result.Values, err = call.Run(l)
 		return err
 	})
 	if err != nil {
@@ -151,37 +202,12 @@ func (s *server) run(j job) (result Result, l *link, err error) {
 	return result, l, nil
 }
 
-func (s *server) runCall(call Call) (Result, *link, error) {
-	return s.run(job{ctx: s.life, repeatable: call.repeatable(), work: call.Run})
-}
-
-// runStartup runs the start-up commands that remain. If the camera is silent it
-// keeps them for later, and returns the timeout.
-func (s *server) runStartup() error {
-	for len(s.startup) > 0 {
-		call := s.startup[0]
-		result, l, err := s.runCall(call)
-		if errors.Is(err, ErrClosed) || errors.Is(err, ErrDisconnected) {
-			return err
-		}
-		// If the camera is awake, the silence is about this command, which must
-		// not hold up the rest.
-		again := errors.Is(err, ErrTimeout) && (!l.sent || call.repeatable() && !l.awake)
-		if report := s.options.OnStartup; report != nil && (!again || !s.silenceWasTold) {
-			s.options.notify(func() { report(call, result, err) })
-		}
-		if s.silenceWasTold = again; again {
-			return err
-		}
-		s.startup = s.startup[1:]
-	}
-	return nil
-}
+func (s *server) runCall(call Call) (Result, *link, error) { return s.run(s.life, call) }
 
 // poll makes one read, so that a command never waits for a whole round, and
 // returns the time until the next.
 func (s *server) poll() time.Duration {
-	if s.runStartup() != nil {
+	if s.catchUp() != nil {
 		return s.options.PollInterval
 	}
 	index := s.nextPoll

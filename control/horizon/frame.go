@@ -14,6 +14,7 @@ const (
 	uncounted  = 5
 	minBody    = 2
 
+	saveCode     = 0x2F
 	centroidCode = 0xB9
 )
 
@@ -57,6 +58,11 @@ var centroidResults = []control.Arg{control.Integer("x", 0, 65535), control.Inte
 // CentroidReport builds the frame that a sensor sends unasked, for simulators.
 func CentroidReport(id byte, x, y uint16) []byte {
 	return seal(id, centroidCode, binary.BigEndian.AppendUint16(binary.BigEndian.AppendUint16(nil, x), y)...)
+}
+
+func (s sensor) isReport(frame []byte) bool {
+	_, ok := s.report(frame)
+	return ok
 }
 
 func (s sensor) report(frame []byte) (control.Reading, bool) {

@@ -59,7 +59,7 @@ var rows = []row{
 	{name: "crosshair", group: "overlay", code: 0xA0, args: onOff, help: "Draw a cross at the centroid."},
 	{name: "show-region", group: "overlay", code: 0xA1, args: onOff, help: "Draw the region searched."},
 	{name: "show-segmentation", group: "overlay", code: 0xA4, args: onOff, help: "Show the picture as the threshold divides it."},
-	{name: "save", group: "storage", code: 0x2F, unsafe: true, help: "Keep the present settings over a power cycle."},
+	{name: "save", group: "storage", code: saveCode, unsafe: true, help: "Keep the present settings over a power cycle."},
 }
 
 func (r row) encode(values control.Values) []byte {
@@ -93,11 +93,20 @@ func newCamera(id byte) *control.Camera {
 	}
 	s := sensor{id, camera}
 	camera.Report, camera.Device = s.report, s
+	camera.Watch = control.WatchRules{IsReport: s.isReport, MaxPause: maxPause, SwitchesReports: switchesReports}
 	for _, r := range rows {
 		camera.Commands = append(camera.Commands, s.command(r))
 	}
 	camera.Commands = append(camera.Commands, s.centroidCommand(), s.rawCommand())
 	return camera
+}
+
+// maxPause allows for the shutter. The sheet gives no figure.
+const maxPause = 1500 * time.Millisecond
+
+func switchesReports(call control.Call) (on, switches bool) {
+	switches = call.Command.Name == "centroid-reports"
+	return switches && call.Values[0].Int() == 1, switches
 }
 
 func (s sensor) command(r row) *control.Command {
@@ -124,8 +133,7 @@ func (s sensor) centroidCommand() *control.Command {
 		Help: "Wait for the next centroid. It sends nothing, and needs `centroid-reports on`.",
 		Read: func(link control.Link, _ control.Values) (control.Values, error) {
 			frames, err := link.Exchange(control.Request{Match: func(frame []byte) (bool, error) {
-				_, ok := s.report(frame)
-				return ok, nil
+				return s.isReport(frame), nil
 			}})
 			if err != nil || link.DryRun() {
 				return nil, err
@@ -147,6 +155,7 @@ func (s sensor) rawCommand() *control.Command {
 			_, err := s.rawFrame(v[0].Text)
 			return err
 		},
+		Disguises: s.saveIn,
 		Write: func(link control.Link, v control.Values) (control.Values, error) {
 			frame, err := s.rawFrame(v[0].Text)
 			if err == nil {
@@ -155,6 +164,18 @@ func (s sensor) rawCommand() *control.Command {
 			return nil, err
 		},
 	}
+}
+
+// saveIn returns save if raw bytes hold it, for any address and among any other frames.
+func (s sensor) saveIn(v control.Values) *control.Command {
+	data, _ := s.rawFrame(v[0].Text)
+	for advance, frame := split(data); frame != nil; advance, frame = split(data) {
+		if _, code, _, _ := open(frame); code == saveCode {
+			return s.camera.Lookup("save")
+		}
+		data = data[advance:]
+	}
+	return nil
 }
 
 func (s sensor) rawFrame(text string) ([]byte, error) {

@@ -75,7 +75,7 @@ var (
 
 	save = row{name: "save", word: 0x017F, write: layout{op(2)}, unsafe: true, timeout: flashTimeout,
 		help: "Keep the present settings over a power cycle."}
-	factoryReset = row{name: "factory-reset", word: 0x0182, write: layout{op(2, 0)}, once: true, timeout: flashTimeout,
+	factoryReset = row{name: "factory-reset", word: 0x0182, write: layout{op(2, 0)}, once: true, resetsSettings: true, timeout: flashTimeout,
 		help: "Return to the factory's settings.", destructive: "erases the settings stored in the core"}
 )
 

@@ -12,7 +12,7 @@ import (
 func LGC6122() *control.Camera { return lgc6122() }
 
 var lgc6122 = sync.OnceValue(func() *control.Camera {
-	return newCamera("lgc6122", "IRay LGC6122",
+	return newCamera("lgc6122", "IRay LGC6122", control.WatchRules{Heartbeat: "uptime", HeartbeatIsUptime: true},
 		lgcCorrection, lgcPicture, lgcOutput, lgcStatus, lgcCalibration,
 		group{"storage", []row{save, factoryReset}},
 		group{"port", []row{baud(option("230400", 0x80), option("921600", 0x20))}})

@@ -11,7 +11,7 @@ import (
 func MicroIII() *control.Camera { return micro3() }
 
 var micro3 = sync.OnceValue(func() *control.Camera {
-	return newCamera("micro3", "IRay MicroIII",
+	return newCamera("micro3", "IRay MicroIII", control.WatchRules{Heartbeat: coreTemperature.name},
 		microCorrection, microPicture, microOutput,
 		group{"status", []row{fpaTemperature, coreTemperature, partNumber, serialNumber}},
 		microRadiometry, microMeasuring, microOverlay, microCalibration,

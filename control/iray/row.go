@@ -31,6 +31,7 @@ type row struct {
 	examples []string
 
 	action, once, unsafe bool
+	resetsSettings       bool
 	destructive          string
 	check                func(control.Values) error
 	// timeout is for a command that takes the core longer than usual.
@@ -49,7 +50,7 @@ type group struct {
 	rows []row
 }
 
-func newCamera(name, title string, groups ...group) *control.Camera {
+func newCamera(name, title string, watch control.WatchRules, groups ...group) *control.Camera {
 	camera := &control.Camera{
 		Name:        name,
 		Title:       title,
@@ -57,6 +58,7 @@ func newCamera(name, title string, groups ...group) *control.Camera {
 		Timeout:     time.Second,
 		SilenceHint: "a core is silent for up to 12 s after power-on",
 		Split:       splitReplies,
+		Watch:       watch,
 	}
 	var rows device
 	for _, g := range groups {
@@ -78,7 +80,7 @@ func (r *row) build(group string) {
 	c := &control.Command{
 		Name: r.name, Group: group, Help: r.help, Kind: control.KindSetting,
 		Keys: r.key.args(), Args: r.write.args(), Results: r.returns.args(),
-		Check: r.check, Once: r.once, Unsafe: r.unsafe, Destructive: r.destructive,
+		Check: r.check, Once: r.once, Unsafe: r.unsafe, Destructive: r.destructive, ResetsSettings: r.resetsSettings,
 	}
 	if r.returns == nil && r.read != nil {
 		r.returns = r.write[1:]

@@ -21,6 +21,7 @@ var ad081cl = sync.OnceValue(func() *control.Camera {
 		SilenceHint: "the line runs through the Camera Link cable, so the frame grabber must offer it as a serial port",
 		Split:       splitLines,
 		Probes:      []control.Request{queryRequest("MD"), queryRequest("VN")},
+		Watch:       control.WatchRules{Heartbeat: "serial-number"},
 		Commands:    []*control.Command{exposureCommand()},
 	}
 	var rows device
@@ -112,7 +113,7 @@ var groups = []struct {
 			help: "Clear the sensor before each exposure. It works only in the edge and pulse-width trigger modes." + followsChannel1},
 	}},
 	{"picture", []row{
-		{name: "gain", code: "GA", perChannel: true, arg: control.Integer("level", -84, 336), example: "168",
+		{name: "gain", code: "GA", perChannel: true, arg: control.Integer("level", -84, 336), example: "168", changesItself: gainChangesItself,
 			help: "Set the gain, from -3 dB to 12 dB: 28 steps make 1 dB."},
 		{name: "black-level", code: "BLY", perChannel: true, arg: control.Integer("level", -128, 256), example: "-16",
 			help: "Set the black level."},
@@ -158,9 +159,9 @@ var groups = []struct {
 	{"storage", []row{
 		{name: "save", code: "SA", access: writeOnly, arg: control.OneOf("area", areas.Choices[1:]...).Or("user1"), unsafe: true,
 			help: "Keep the present settings in a user area, which the camera then starts with."},
-		{name: "load", code: "LD", access: writeOnly, arg: areas, unsafe: true,
+		{name: "load", code: "LD", access: writeOnly, arg: areas, unsafe: true, resetsSettings: true,
 			help: "Load stored settings, which the camera then starts with. `load factory` is factory-reset, and needs `confirm` too."},
-		{name: "factory-reset", code: "LD", access: writeOnly, fixed: "0", once: true,
+		{name: "factory-reset", code: "LD", access: writeOnly, fixed: "0", once: true, resetsSettings: true,
 			help:        "Return to the factory's settings. The user areas are kept.",
 			destructive: "discards the present settings, and makes the factory's the ones that the camera starts with"},
 		{name: "settings-area", code: "EA", access: readOnly, arg: areas, help: "Read which area was last loaded or saved."},

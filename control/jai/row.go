@@ -38,7 +38,9 @@ type row struct {
 	version bool
 
 	once, unsafe, unsaved bool
+	resetsSettings        bool
 	destructive           string
+	changesItself         func(control.Link, control.Values) bool
 	check                 func(control.Values) error
 	// rule checks a write against the camera's other settings.
 	rule func(state *state, channel int, value int) error
@@ -52,6 +54,7 @@ func (r *row) build(group string) {
 	c := &control.Command{
 		Name: r.name, Group: group, Help: r.help, Kind: control.KindSetting,
 		Check: r.check, Once: r.once, Unsafe: r.unsafe, Unsaved: r.unsaved, Destructive: r.destructive,
+		ResetsSettings: r.resetsSettings, ChangesItself: r.changesItself,
 	}
 	switch r.access {
 	case readOnly:

@@ -71,6 +71,12 @@ func (s *state) refuse(format string, args ...any) error {
 	return control.Invalid(fmt.Errorf(format, args...))
 }
 
+// gainChangesItself covers automatic gain, and the balance button on the camera's back.
+func gainChangesItself(link control.Link, keys control.Values) bool {
+	s := &state{link: link}
+	return s.get("AGC"+keys[0].Text) != 0 || keys[0].Int() == 2 && s.get("AYB") != 0 || s.err != nil
+}
+
 func checkTriggerMode(v control.Values) error {
 	if v[0].Int() == 2 && v[1].Int() >= triggerFirstPIV {
 		return errors.New("the PIV modes are set on channel 1, and drive both")

@@ -41,6 +41,7 @@ func newCamera(await awaiter) *control.Camera {
 		Split:        split,
 		CarriesVideo: true,
 		Device:       table,
+		Watch:        control.WatchRules{IsReport: isReport, MaxPause: frameWait, SwitchesReports: switchesVideo},
 	}
 }
 
@@ -51,6 +52,21 @@ func split(data []byte) (int, []byte) {
 		return advance, nil
 	}
 	return advance, packet.Raw
+}
+
+func isReport(frame []byte) bool {
+	code := unpack(frame).Command
+	return code == packets.CmdDetector || code == packets.CmdSpots
+}
+
+func switchesVideo(call control.Call) (on, switches bool) {
+	switch call.Command.Name {
+	case "start":
+		return true, true
+	case "stop", "reset", "firmware-begin":
+		return false, true
+	}
+	return false, false
 }
 
 func isRow(packet packets.Packet) bool {

@@ -36,11 +36,15 @@ func (s Stream) Open(options control.Options) (*control.Session, error) {
 // Camera returns the table for a streaming session, in which a reading leaves a stopped camera stopped.
 func (Stream) Camera() *control.Camera { return streamingCamera() }
 
-var streamingCamera = sync.OnceValue(func() *control.Camera { return newCamera(awaitOnly) })
+var streamingCamera = sync.OnceValue(func() *control.Camera {
+	camera := newCamera(awaitOnly)
+	camera.Watch = control.WatchRules{SwitchesReports: switchesVideo} // The line watches the video itself.
+	return camera
+})
 
 // Configure makes a session start the camera each time the port opens, and stop it at the end; it takes over OnOpen
 // and OnClose. OnBytes then gets the video from either link, ready for a decoder from package wire/sd16b, and
-// OnState tells whether the camera is sending, not merely whether the port is open.
+// OnState tells whether the camera is sending, not merely whether the port is open. OnRestart waits for the video.
 func (s Stream) Configure(options *control.Options) {
 	open := options.Open
 	if open == nil && options.Port != "" {
@@ -54,8 +58,17 @@ func (s Stream) Configure(options *control.Options) {
 	}
 	options.OnOpen = s.start
 	options.OnClose = func(link control.Link) { _ = send(link, stopPacket.encode()) } // the port may be gone
-	presence := &presence{onState: options.OnState, onBytes: options.OnBytes}
-	options.OnState, options.OnBytes = presence.portChanged, presence.received
+	source, _ := s.Camera().Parse("video-source " + s.sourceName())
+	options.OpenSettings, options.Watch = []control.Call{source}, true
+	presence := &presence{onState: options.OnState, onBytes: options.OnBytes, onRestart: options.OnRestart}
+	options.OnState, options.OnBytes, options.OnRestart = presence.portChanged, presence.received, presence.restored
+}
+
+func (s Stream) sourceName() string {
+	if s.Grey {
+		return "grey"
+	}
+	return "temperature"
 }
 
 // start does not wait for an answer: the line watches for the video itself.
@@ -76,33 +89,4 @@ func (s Stream) start(link control.Link) error {
 		source = sourcePacket.encode(off)
 	}
 	return send(link, startPacket.encode(), source)
-}
-
-// presence turns the state of the port into that of the camera, and tells each change once. The session never
-// runs its two methods at the same time.
-type presence struct {
-	onState func(bool, error)
-	onBytes func([]byte)
-	present bool
-	told    string // the last cause of absence
-}
-
-func (p *presence) portChanged(open bool, cause error) {
-	if open || cause.Error() == p.told {
-		return
-	}
-	p.present, p.told = false, cause.Error()
-	if p.onState != nil {
-		p.onState(false, cause)
-	}
-}
-
-func (p *presence) received(data []byte) {
-	if !p.present && p.onState != nil {
-		p.onState(true, nil)
-	}
-	p.present, p.told = true, ""
-	if p.onBytes != nil {
-		p.onBytes(data)
-	}
 }

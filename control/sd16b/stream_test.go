@@ -174,6 +174,15 @@ func TestAStoppedCameraIsLeftAlone(t *testing.T) {
 	peer.Expect(fake.Shutter)
 }
 
+func TestStartGivesAStoppedCameraItsSettingsAgain(t *testing.T) {
+	ptytest.NeedAnyBaud(t)
+	peer := fake.NewPeer(t)
+	v := watch(t, peer, Stream{}, "distance 1; stop")
+	peer.Expect(fake.Stop, fake.Start, fake.Temperature, fake.Distance, fake.Stop)
+	submit(t, v.Session, "raw 00 00")
+	peer.Expect(fake.Start, fake.Temperature, fake.Distance)
+}
+
 func TestSPIStartUpOrder(t *testing.T) {
 	t.Parallel()
 	peer, kernel, began := fake.NewPeer(t), &fake.Kernel{}, time.Now()

@@ -17,6 +17,7 @@ type Memory struct {
 	mu     sync.Mutex
 	values map[string][]any
 	calls  []string
+	writes []string
 }
 
 // NewMemory makes a camera that has had nothing written.
@@ -45,6 +46,13 @@ func (m *Memory) Calls() string {
 	return strings.Join(m.calls, "; ")
 }
 
+// Writes is Calls without the reads.
+func (m *Memory) Writes() string {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return strings.Join(m.writes, "; ")
+}
+
 // Answer returns the reply to a request.
 func (m *Memory) Answer(request []byte) []byte {
 	m.mu.Lock()
@@ -55,6 +63,9 @@ func (m *Memory) Answer(request []byte) []byte {
 		return device.Refuse(call, fault)
 	}
 	m.calls = append(m.calls, call.String())
+	if !call.Read {
+		m.writes = append(m.writes, call.String())
+	}
 	keys := len(call.Command.Keys)
 	read := control.Call{Command: call.Command, Values: call.Values[:keys]}.String()
 	if len(call.Values) > keys {

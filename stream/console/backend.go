@@ -48,6 +48,7 @@ type Status struct {
 	Centroid  *Point
 	Levels    *Levels
 	Readings  []Reading
+	Restart   *Restart
 	// Alarms are the latest changes of alarm, oldest first.
 	Alarms []Alarm
 }
@@ -93,6 +94,16 @@ type Reading struct {
 	// Value is a finite float64 or a string.
 	Value any    `json:"value"`
 	Unit  string `json:"unit,omitempty"`
+}
+
+// Restart is the latest time that the camera may have restarted, and was sent its settings again.
+type Restart struct {
+	// Count is how often that has happened.
+	Count uint64    `json:"count"`
+	Time  time.Time `json:"time"`
+	// OK is false if the camera refused one of the settings.
+	OK   bool   `json:"ok"`
+	Text string `json:"text"`
 }
 
 // Alarm records that an alarm was raised or cleared.

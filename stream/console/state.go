@@ -37,6 +37,7 @@ type state struct {
 	LastAlarm uint64        `json:"last_alarm"`
 	Scale     *Levels       `json:"scale,omitempty"`
 	Readings  []Reading     `json:"readings"`
+	Restart   *Restart      `json:"restart,omitempty"`
 }
 
 // sample is the part of a state that the history keeps.
@@ -115,6 +116,7 @@ func (h *Handler) stateOf(status Status) state {
 		Streams:   convert(status.Streams, streamStateOf),
 		Regions:   []region{},
 		Readings:  []Reading{},
+		Restart:   status.Restart,
 	}
 	if status.Camera != nil {
 		s.Camera, s.Title = status.Camera.Name, status.Camera.Title

@@ -30,6 +30,7 @@ type settings struct {
 	baud         int
 	deviceID     int
 	waitForPort  bool
+	watch        bool
 	timeout      int
 	commands     string
 	poll         string
@@ -54,7 +55,7 @@ type camctl struct {
 }
 
 func newCamctl(el *gstkit.Element) *camctl {
-	c := &camctl{el: el, settings: settings{deviceID: usualID, pollInterval: defaultPollInterval}}
+	c := &camctl{el: el, settings: settings{deviceID: usualID, watch: true, pollInterval: defaultPollInterval}}
 	s := &c.settings
 	gstkit.Enum(el, &s.camera, "camera", "Model of the camera; needed with port", cameraChoices())
 	gstkit.Var(el, &s.port, "port", "Serial device or tcp://HOST:PORT; if empty, commands go to the source upstream")
@@ -62,7 +63,8 @@ func newCamctl(el *gstkit.Element) *camctl {
 	gstkit.Number(el, &s.deviceID, "device-id", "Address of a horizon sensor (-1 = the usual one)", usualID, 255)
 	gstkit.Var(el, &s.waitForPort, "wait-for-port", "Start even if the port is missing, and open it when it appears")
 	gstkit.Number(el, &s.timeout, "timeout", "Milliseconds to wait for a reply (0 = the model's own)", 0, maxMilliseconds)
-	gstkit.Var(el, &s.commands, "commands", "Commands, separated by semicolons, to run at the start and after each reconnect")
+	gstkit.Var(el, &s.commands, "commands", "Commands, separated by semicolons, to run at the start and when the camera has restarted")
+	gstkit.Var(el, &s.watch, "watch", "Look for a camera that restarts while its port stays open, and restore its settings")
 	gstkit.Trigger(el, "command", "Writing this sends a command now", c.send)
 	gstkit.Var(el, &s.poll, "poll", "Readings, separated by semicolons, to post as camtap-reading messages")
 	gstkit.Number(el, &s.pollInterval, "poll-interval", "Milliseconds between polls", 10, maxMilliseconds)
@@ -133,6 +135,7 @@ func (c *camctl) startPort(s settings) (route, error) {
 		Timeout:      time.Duration(s.timeout) * time.Millisecond,
 		WaitForPort:  s.waitForPort,
 		Startup:      startup,
+		Watch:        s.watch,
 		Poll:         poll,
 		PollInterval: time.Duration(s.pollInterval) * time.Millisecond,
 	})

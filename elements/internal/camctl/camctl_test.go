@@ -87,7 +87,7 @@ func TestAShortStreamRunsItsCommandsBeforeItEnds(t *testing.T) {
 			p := gsttest.New(t, "videotestsrc num-buffers=1 ! "+route+`commands="flip both; dde on" command=save ! fakesink`, line.Path)
 			for _, want := range []string{"flip both; dde on; save", "flip both; dde on; save; flip both; dde on"} {
 				p.To(gstkit.Playing)
-				if err := p.Wait(); err != nil || memory.Calls() != want {
+				if err := p.Wait(); err != nil || memory.Writes() != want {
 					t.Errorf("the camera got %q (%v), want %q", memory.Calls(), err, want)
 				}
 				p.To(gstkit.Null)
@@ -115,8 +115,42 @@ func TestCommandsRunAgainAfterAnUnplug(t *testing.T) {
 			wantFields(t, p.Await(commands.Reply), "command", "save", "ok", true)
 			p.Set("ctl", "command", "dde on")
 			wantFields(t, p.Await(commands.Reply), "command", "dde on", "ok", true)
-			if got := memory.Calls(); got != "flip both; flip both; save; dde on" {
+			if got := memory.Writes(); got != "flip both; flip both; save; dde on" {
 				t.Errorf("the camera got %q", got)
+			}
+		})
+	}
+}
+
+func TestARebootBehindAnOpenPortIsRestoredAndTold(t *testing.T) {
+	for name, route := range routes {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			power := ptytest.NewPowered(t, iray.MicroIII())
+			first := power.On()
+			route = strings.Replace(route, "timeout=60000", "timeout=200", 1)
+			p := gsttest.Play(t, video+" ! "+route+`commands="video-source nuc; save" ! `+sink, power.Path)
+			p.Until("the start-up commands", func() bool { return strings.Contains(first.Writes(), "video-source nuc") })
+			for done := false; !done; { // On a busy machine it may time out.
+				send(t, p, 7, "video-source temp")
+				reply := p.Await(commands.Reply)
+				for commands.ID(reply) != 7 {
+					reply = p.Await(commands.Reply)
+				}
+				done = reply.Bool("ok")
+			}
+			power.Off()
+			p.Until("missed requests", func() bool { return power.Missed() >= 3 })
+			second := power.On()
+			if text := p.Await(commands.Restart).Text("text"); !strings.Contains(text, "video-source nuc") || !strings.Contains(text, "video-source temp") {
+				t.Errorf("the message says %q", text)
+			}
+			p.Until("the later setting, last", func() bool { return strings.HasSuffix(second.Writes(), "video-source temp") })
+			if got := second.Writes(); !strings.HasPrefix(got, "video-source nuc") || strings.Contains(got, "save") {
+				t.Errorf("the camera got %q", got)
+			}
+			if !strings.Contains(fmt.Sprint(p.Warnings), "may have restarted") {
+				t.Errorf("the warnings are %v", p.Warnings)
 			}
 		})
 	}

@@ -20,8 +20,8 @@ var errNoOwner = errors.New("nothing upstream owns a camera's port; set camctl's
 
 // injector is the route to a port that an element further upstream owns.
 type injector struct {
-	el             *gstkit.Element
-	startup, polls []string
+	el    *gstkit.Element
+	polls []string
 
 	cancel    context.CancelFunc
 	done      <-chan struct{}
@@ -30,21 +30,22 @@ type injector struct {
 
 	mu          sync.Mutex
 	unsent      []string
-	sending     bool            // someone is in offer, and will empty unsent
-	streaming   bool            // so a command that nobody takes has no owner
-	unanswered  map[uint]bool   // by id
-	failures    []error         // heard on the bus, where we may not post
-	reconnected []gstkit.Object // likewise
+	startupLeft int           // how many of unsent are start-up commands, which the owner keeps for a restart
+	sending     bool          // someone is in offer, and will empty unsent
+	streaming   bool          // so a command that nobody takes has no owner
+	unanswered  map[uint]bool // by id
+	failures    []error       // heard on the bus, where we may not post
 }
 
 func startInjector(el *gstkit.Element, s settings) *injector {
+	startup := control.SplitList(s.commands)
 	j := &injector{
-		el:         el,
-		startup:    control.SplitList(s.commands),
-		polls:      control.SplitList(s.poll),
-		unsent:     control.SplitList(s.commands),
-		wake:       make(chan struct{}, 1),
-		unanswered: map[uint]bool{},
+		el:          el,
+		polls:       control.SplitList(s.poll),
+		unsent:      startup,
+		startupLeft: len(startup),
+		wake:        make(chan struct{}, 1),
+		unanswered:  map[uint]bool{},
 	}
 	var ctx context.Context
 	ctx, j.cancel = context.WithCancel(context.Background())
@@ -102,6 +103,9 @@ func (j *injector) offer() bool {
 	for len(j.unsent) > 0 {
 		line, streaming := j.unsent[0], j.streaming
 		event, id := commands.NewCommand(line)
+		if j.startupLeft > 0 {
+			event = event.With("startup", true)
+		}
 		j.unanswered[id] = true
 		j.mu.Unlock()
 		taken := j.el.SendUpstream(event)
@@ -115,7 +119,7 @@ func (j *injector) offer() bool {
 			delete(j.unanswered, id)
 			return false
 		}
-		j.unsent = j.unsent[1:]
+		j.unsent, j.startupLeft = j.unsent[1:], max(j.startupLeft-1, 0)
 	}
 	return true
 }
@@ -129,17 +133,14 @@ func (j *injector) poll() (taken bool) {
 	return true
 }
 
-func (j *injector) hear(from *gstkit.Element, message gstkit.Structure) {
-	if message.Name != commands.Reply && message.Name != commands.Connection {
+func (j *injector) hear(_ *gstkit.Element, message gstkit.Structure) {
+	if message.Name != commands.Reply {
 		return
 	}
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	id := commands.ID(message)
-	switch {
-	case message.Bool("again"):
-		j.reconnected = append(j.reconnected, from.Object)
-	case j.unanswered[id] && !message.Bool("ok"):
+	if j.unanswered[id] && !message.Bool("ok") {
 		j.failures = append(j.failures, fmt.Errorf("command %q: %s", message.Text("command"), message.Text("error")))
 	}
 	delete(j.unanswered, id)
@@ -150,7 +151,7 @@ func (j *injector) run(ctx context.Context, pollInterval time.Duration) {
 	polling := time.NewTicker(pollInterval)
 	defer polling.Stop()
 	for ctx.Err() == nil {
-		j.actOnMessages()
+		j.warnOfFailures()
 		var again <-chan time.Time
 		if !j.offer() {
 			again = time.After(offerInterval)
@@ -165,27 +166,18 @@ func (j *injector) run(ctx context.Context, pollInterval time.Duration) {
 	}
 }
 
-func (j *injector) actOnMessages() {
+func (j *injector) warnOfFailures() {
 	j.mu.Lock()
-	failures, reconnected := j.failures, j.reconnected
-	j.failures, j.reconnected = nil, nil
+	failures := j.failures
+	j.failures = nil
 	j.mu.Unlock()
 	for _, failure := range failures {
 		j.el.Warn(failure)
 	}
-	for _, owner := range reconnected {
-		for object := range j.el.Upstream() {
-			if object == owner {
-				j.mu.Lock()
-				j.unsent = append(j.unsent, j.startup...)
-				j.mu.Unlock()
-			}
-		}
-	}
 }
 
 func (j *injector) flush(ctx context.Context) {
-	defer j.actOnMessages()
+	defer j.warnOfFailures()
 	for {
 		j.mu.Lock()
 		idle := len(j.unsent) == 0 && len(j.unanswered) == 0

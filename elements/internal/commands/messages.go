@@ -13,7 +13,7 @@ import (
 
 // The names of the events and messages.
 const (
-	// Command travels upstream: command, id.
+	// Command travels upstream: command, id, and startup for one that a restarted camera needs again.
 	Command = "camtap-command"
 	// Reply goes on the bus and downstream: id, command, ok, and then either
 	// error, or text, confirmed and any value, unit and values.
@@ -25,6 +25,9 @@ const (
 	// Connection tells that the port has opened or is lost: connected, and then
 	// either again (it had been lost or missing) or error.
 	Connection = "camtap-connection"
+	// Restart goes on the bus and downstream when the camera may have lost its
+	// settings and has been sent them again: cause, commands, ok, text.
+	Restart = "camtap-restart"
 )
 
 // firstOwnID keeps the ids that elements choose clear of an application's.
@@ -59,6 +62,11 @@ func NewReply(id uint, line string, result control.Result, err error) gstkit.Str
 		return reply.With("error", validText(err.Error()))
 	}
 	return withValues(reply.With("text", result.String(), "confirmed", result.Confirmed), result.Values)
+}
+
+func newRestart(restart control.Restart) gstkit.Structure {
+	return gstkit.NewStructure(Restart, "cause", validText(restart.Cause), "commands", strings.Join(restart.Sent, "; "),
+		"ok", len(restart.Failed) == 0, "text", validText(restart.String()))
 }
 
 func newReading(reading control.Reading) gstkit.Structure {

@@ -35,8 +35,8 @@ func NewRunner(el *gstkit.Element) *Runner {
 	return r
 }
 
-// Start opens the session. Outcomes of start-up commands, readings, warnings
-// and changes of state go to the bus, and traces to the debug log, after any
+// Start opens the session. Outcomes of start-up commands, readings, warnings,
+// restarts and changes of state go to the bus, and traces to the debug log, after any
 // callback that the options have for them. Edits see the options last, so they
 // can come between the session and those reports.
 func (r *Runner) Start(camera *control.Camera, options control.Options, edits ...func(*control.Options)) error {
@@ -58,6 +58,13 @@ func (r *Runner) Start(camera *control.Camera, options control.Options, edits ..
 		if err != nil {
 			r.el.Warn(fmt.Errorf("start-up command %q: %w", call, err))
 		}
+	}
+	options.OnRestart = func(restart control.Restart) {
+		if own.OnRestart != nil {
+			own.OnRestart(restart)
+		}
+		r.el.Warn(errors.New(restart.String()))
+		r.announce(newRestart(restart))
 	}
 	options.OnReading = func(reading control.Reading) {
 		if own.OnReading != nil {
@@ -119,7 +126,7 @@ func (r *Runner) UpstreamEvent(event gstkit.Event) (consumed bool) {
 	if line := content.Text("command"); content.Bool("poll") {
 		r.poll(session, line)
 	} else {
-		r.Submit(ID(content), line)
+		r.submit(ID(content), line, content.Bool("startup"))
 	}
 	return true
 }
@@ -135,7 +142,9 @@ func (r *Runner) isRepeat(seqnum uint32) bool {
 }
 
 // Submit queues a command line. Exactly one reply follows, whatever goes wrong.
-func (r *Runner) Submit(id uint, line string) {
+func (r *Runner) Submit(id uint, line string) { r.submit(id, line, false) }
+
+func (r *Runner) submit(id uint, line string, startup bool) {
 	answer := func(result control.Result, err error) { r.reply(id, line, result, err) }
 	session := r.Session()
 	if session == nil {
@@ -143,7 +152,11 @@ func (r *Runner) Submit(id uint, line string) {
 		return
 	}
 	call, err := session.Camera().Parse(line)
-	if err == nil {
+	switch {
+	case err != nil:
+	case startup:
+		err = session.SubmitStartup(call, answer)
+	default:
 		err = session.Submit(context.Background(), call, answer)
 	}
 	if err != nil {
@@ -152,9 +165,12 @@ func (r *Runner) Submit(id uint, line string) {
 }
 
 func (r *Runner) reply(id uint, line string, result control.Result, err error) {
-	reply := NewReply(id, line, result, err)
-	r.el.SendDownstream(reply)
-	r.el.Post(reply)
+	r.announce(NewReply(id, line, result, err))
+}
+
+func (r *Runner) announce(content gstkit.Structure) {
+	r.el.SendDownstream(content)
+	r.el.Post(content)
 }
 
 // poll skips a read whose last round still waits, so that polling a slow camera

@@ -194,6 +194,7 @@ func TestBrowserNeverShowsAFrozenPictureAndReconnects(t *testing.T) {
 	}
 	outage("No signal", func() { r.Set("cable", "drop", true) }, func() { r.Set("cable", "drop", false) })
 	outage("Camera unplugged", func() { r.Set("sim", "unplugged", true) }, func() { r.Set("sim", "unplugged", false) })
+	page.WaitForText("#restart-badge", "settings sent again")
 	outage("Server unreachable", func() { r.To(gstkit.Null) }, func() {
 		address, _ := url.Parse(r.url)
 		r.Set("sink", "port", address.Port())

@@ -71,6 +71,9 @@ func TestAPIReadsAndSteersAPipeline(t *testing.T) {
 		r.expect("POST api/commands", `{"command":"shutter"}`, http.StatusBadGateway, "not connected")
 		r.Set("sim", "unplugged", false)
 		r.await("health", "live")
+		r.await("api/state", `"restart":{"count":1,`)
+		r.expect("GET api/state", "", http.StatusOK, "emissivity 0.9")
+		r.expect("POST api/commands", `{"command":"emissivity"}`, http.StatusOK, `"value":0.9,`)
 	})
 }
 

@@ -24,6 +24,7 @@ const (
 type heard struct {
 	alarms   []api.Alarm
 	readings []api.Reading
+	restart  *api.Restart
 
 	centroid     *api.Point // nil if nothing was found
 	centroidFrom gstkit.Object
@@ -35,7 +36,7 @@ func (b *backend) hear(from *gstkit.Element, message gstkit.Structure) {
 	switch message.Name {
 	case commands.Reply:
 		b.deliver(message)
-	case alarmMessage, commands.Reading, commands.Centroid:
+	case alarmMessage, commands.Reading, commands.Centroid, commands.Restart:
 		if b.follows(from.Object) {
 			b.mu.Lock()
 			defer b.mu.Unlock()
@@ -62,6 +63,8 @@ func (h *heard) note(from gstkit.Object, message gstkit.Structure) {
 	switch message.Name {
 	case alarmMessage:
 		h.noteAlarm(message)
+	case commands.Restart:
+		h.noteRestart(message)
 	case commands.Centroid:
 		h.noteCentroid(from, message)
 	case commands.Reading:
@@ -75,6 +78,14 @@ func (h *heard) note(from gstkit.Object, message gstkit.Structure) {
 			h.readings = append(h.readings, reading)
 		}
 	}
+}
+
+func (h *heard) noteRestart(message gstkit.Structure) {
+	restart := api.Restart{Count: 1, Time: time.Now().UTC().Truncate(time.Millisecond), OK: message.Bool("ok"), Text: message.Text("text")}
+	if h.restart != nil {
+		restart.Count += h.restart.Count
+	}
+	h.restart = &restart
 }
 
 func (h *heard) noteAlarm(message gstkit.Structure) {
@@ -107,6 +118,7 @@ func (h *heard) noteCentroid(from gstkit.Object, message gstkit.Structure) {
 
 func (h *heard) addTo(status *api.Status) {
 	status.Alarms, status.Readings = slices.Clip(h.alarms), slices.Clone(h.readings)
+	status.Restart = h.restart
 	if time.Since(h.centroidTime) < centroidLife {
 		status.Centroid = h.centroid
 	}

@@ -137,6 +137,30 @@ func TestUnplugInMidFrame(t *testing.T) {
 	}
 }
 
+func TestARebootBehindAnOpenPortIsRestoredAndTold(t *testing.T) {
+	peer := fake.NewPeer(t)
+	p := gsttest.Play(t, source+"stall-timeout=500"+sink, peer.Path)
+	until := func(packet string) {
+		for !bytes.Equal(peer.Next(), fake.Bytes(packet)) {
+			continue
+		}
+	}
+	for sent := false; !sent; sent = p.Await(commands.Reply).Bool("ok") { // The port may be between two openings.
+		send(p, "distance 1")
+	}
+	until(fake.Distance)
+	// With no video, the camera is started again. It answers only once it has its setting.
+	until(fake.Start)
+	until(fake.Distance)
+	p.Until("the warning", func() bool {
+		peer.Send(temperatures(1)[:1000])
+		return strings.Contains(fmt.Sprint(p.Warnings), "may have restarted")
+	})
+	if restart := p.Await(commands.Restart); restart.Text("commands") != "distance 1" {
+		t.Errorf("got %v", restart)
+	}
+}
+
 func TestABlockedPortStallsNeitherVideoNorShutdown(t *testing.T) {
 	peer, p := play(t, sink)
 	peer.Block()

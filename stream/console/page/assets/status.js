@@ -7,6 +7,7 @@ import { BLANK, bitRate, fixed } from "./format.js";
 /** @import { State } from "./types.js" */
 
 const RISING_MS = 5000;
+const RESTART_SHOWN_MS = 60_000;
 
 /** @type {Map<string, {cell: HTMLElement, count?: number, roseAt: number}>} */
 const figures = new Map();
@@ -48,7 +49,18 @@ export function showStatus(state, player) {
   if (document.title !== tabTitle) document.title = tabTitle;
 
   if (state) showCamera(state);
+  showRestart(state);
   showHealth(state, player);
+}
+
+/** @param {State | undefined} state */
+function showRestart(state) {
+  const restart = state?.restart;
+  const badge = find("#restart-badge");
+  badge.hidden = !restart || (restart.ok && Date.parse(state.time) - Date.parse(restart.time) > RESTART_SHOWN_MS);
+  if (!restart) return;
+  setText(badge, `Camera may have restarted: settings ${restart.ok ? "sent again" : "not all restored"}`);
+  badge.title = restart.text;
 }
 
 /** @param {State} state */
@@ -75,6 +87,7 @@ function showHealth(state, player) {
   showFigure("Damaged frames", state?.link?.damaged);
   showFigure("Dropped frames", state?.link?.dropped);
   showFigure("Resyncs", state?.link?.resyncs);
+  if (state?.restart) showFigure("Camera restarts", state.restart.count);
   showFigure("Lost packets", state && player.lostPackets);
   showFigure("Viewers", state && String(state.streams.reduce((sum, { viewers }) => sum + viewers, 0)));
 }

@@ -45,6 +45,7 @@
  * @property {Point} [centroid]
  * @property {Scale} [scale]
  * @property {{name: string, value: number | string, unit?: string}[]} readings
+ * @property {{count: number, time: string, ok: boolean, text: string}} [restart]
  */
 
 /** @typedef {{role: "view" | "control", unsafe_commands: boolean}} Access */
