@@ -40,10 +40,13 @@ type Options struct {
 	// Startup runs before any other command. While the camera is silent, as it is
 	// after power-on, it is tried again. When the port has been lost or the camera
 	// has restarted, it runs again without the commands that change the camera for
-	// good, and the settings made since follow it.
+	// good.
 	Startup []Call
+	// KeepSettings remembers the settings made after the start, to send them again.
+	KeepSettings bool
 	// Watch looks for a camera that restarts while its port stays open, by the
-	// camera's [WatchRules]. It sends reads of its own, twice in each Timeout.
+	// camera's [WatchRules]. It sends reads of its own, twice in each Timeout, and
+	// implies KeepSettings.
 	Watch bool
 	// Poll lists reads to make every PollInterval.
 	Poll         []Call
@@ -101,6 +104,7 @@ func (o *Options) complete(camera *Camera) error {
 	if o.Baud < 0 || o.Timeout < 0 || o.Attempts < 0 || o.QueueLength < 0 || o.PollInterval < 0 || o.ReopenInterval < 0 {
 		return errors.New("a baud rate, time or count is negative")
 	}
+	o.KeepSettings = o.KeepSettings || o.Watch
 	o.Port = cmp.Or(o.Port, "the camera's port")
 	o.Baud = cmp.Or(o.Baud, camera.Baud)
 	o.Timeout = cmp.Or(o.Timeout, camera.Timeout, time.Second)

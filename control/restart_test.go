@@ -186,7 +186,7 @@ func TestSettingsThatLimitEachOtherAreAllRestored(t *testing.T) {
 	t.Parallel()
 	line, memory := ptytest.Camera(t, ad081cl)
 	var restarts record[control.Restart]
-	session := open(t, ad081cl, line, control.Options{OnRestart: restarts.add})
+	session := open(t, ad081cl, line, control.Options{KeepSettings: true, OnRestart: restarts.add})
 	for _, command := range []string{"output-format 1 dual10", "output-mode sync", "exposure-lines 1 700"} {
 		wantResult(t, session, command, "ok")
 	}

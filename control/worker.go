@@ -171,7 +171,7 @@ func (s *server) runJob(j job) {
 	}
 	e := s.camera.newEntry(j.call, fromCommand)
 	result, _, err := s.runEntry(j.ctx, e)
-	if err == nil && !e.actual.Read {
+	if err == nil && !e.actual.Read && s.options.KeepSettings {
 		s.history.note(e)
 	}
 	s.finish(j, result, err)

@@ -41,6 +41,7 @@ func NewRunner(el *gstkit.Element) *Runner {
 // can come between the session and those reports.
 func (r *Runner) Start(camera *control.Camera, options control.Options, edits ...func(*control.Options)) error {
 	own := options
+	options.KeepSettings = true
 	wasLost := false
 	options.OnState = func(connected bool, cause error) {
 		if own.OnState != nil {
