@@ -85,6 +85,10 @@ type Request struct {
 	// Repeatable lets the session send it again when no answer comes. The
 	// session sets it for every request of a command that is not Once.
 	Repeatable bool
+	// Unless, if set, is shown the frames that have arrived since the last exchange.
+	// If it returns true for one, that frame is the answer and nothing is sent. It
+	// replaces the session's own wait for late replies.
+	Unless func(frame []byte) bool
 	// NewBaud is the rate that this request sets in the camera. The request is not
 	// sent unless the port can follow. If the answer is lost but the camera is found
 	// at the new rate, Exchange succeeds with no frames.

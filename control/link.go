@@ -50,7 +50,12 @@ func (l *link) exchange(request Request) ([][]byte, error) {
 	// With replies still pending, this one's might be taken for one of those. That
 	// is a harmless failure only if the request can be made again.
 	repeatable := l.repeatable || request.Repeatable
-	if err := l.clearPending(); err != nil && (!repeatable || !errors.Is(err, ErrTimeout)) {
+	if request.Unless != nil {
+		if frame := l.conn.takeEarlyAnswer(request.Unless); frame != nil {
+			l.answered = true
+			return [][]byte{frame}, nil
+		}
+	} else if err := l.clearPending(); err != nil && (!repeatable || !errors.Is(err, ErrTimeout)) {
 		return nil, err
 	}
 	options := &l.conn.session.options
@@ -78,6 +83,9 @@ func (l *link) exchange(request Request) ([][]byte, error) {
 		garbled := errors.As(err, &fault) && fault.garbled()
 		if (silent || garbled) && repeatable && attempt < options.Attempts {
 			continue
+		}
+		if silent && !repeatable && len(request.Bytes) > 0 {
+			return nil, fmt.Errorf("%w. The camera may still have carried the request out", l.silence(timeout))
 		}
 		if silent {
 			return nil, l.silence(timeout * time.Duration(attempt))

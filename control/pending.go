@@ -53,6 +53,17 @@ func (p *pending) removeAnswered(frame []byte) {
 // discard takes a frame that no request is waiting for.
 func (c *connection) discard(frame []byte) { c.pending.claims(frame, 0) }
 
+// takeEarlyAnswer returns the first waiting frame that answers, and leaves the later ones.
+func (c *connection) takeEarlyAnswer(answers func([]byte) bool) []byte {
+	c.pending.requests = nil
+	for len(c.frames) > 0 {
+		if frame := <-c.frames; answers(frame) {
+			return frame
+		}
+	}
+	return nil
+}
+
 // clearPending makes sure that no late reply can follow. It waits a little longer
 // for such replies, then asks a probe, and times out if that goes unanswered too.
 func (l *link) clearPending() error {

@@ -1,7 +1,6 @@
 package sd16b
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"time"
@@ -9,9 +8,6 @@ import (
 	"github.com/camtap/camtap/control"
 	packets "github.com/camtap/camtap/wire/sd16b"
 )
-
-// MaxFirmwareSize is the largest image accepted, in bytes. The manual's example has 22,348.
-const MaxFirmwareSize = 16 << 20
 
 const (
 	firmwareBlockSize = 128
@@ -21,33 +17,19 @@ const (
 
 // Blocks have no numbers, so one sent again after a mere delay would be stored twice. These waits are therefore long.
 const (
-	blockTimeout  = 2 * time.Second
+	blockTimeout  = 4 * time.Second
 	finishTimeout = 10 * time.Second
+	// secondAnswerWait is how long a camera that was only slow needs to acknowledge the second copy too.
+	secondAnswerWait = time.Second
 )
 
 // ErrPartialFirmware marks an upgrade that failed after the camera had begun it.
 var ErrPartialFirmware = errors.New("the camera may hold an incomplete image: keep it powered and run the upgrade again")
 
-var errStoredTwice = errors.New("the camera ended the upgrade early, so it has stored a resent block twice")
-
-// CheckFirmware refuses what cannot be an image. The format is not published, so little more can be told.
-func CheckFirmware(image []byte) error {
-	if len(image) == 0 {
-		return errors.New("the firmware image is empty")
-	}
-	if len(image) > MaxFirmwareSize {
-		return fmt.Errorf("the firmware image is larger than the limit of %d MiB", MaxFirmwareSize>>20)
-	}
-	for magic, kind := range map[string]string{
-		"PK\x03\x04": "a zip archive", "Rar!\x1a": "a RAR archive", "7z\xbc\xaf": "a 7-Zip archive",
-		"\x1f\x8b\x08": "a gzip file", "\x7fELF": "an ELF file", "%PDF-": "a PDF document",
-	} {
-		if bytes.HasPrefix(image, []byte(magic)) {
-			return fmt.Errorf("this is %s; the camera takes the bare firmware image", kind)
-		}
-	}
-	return nil
-}
+var (
+	errEndedEarly  = errors.New("the camera ended the upgrade early, so it has stored a resent block twice or expects another size")
+	errExtraAnswer = errors.New("the camera has acknowledged more blocks than were due, so it has stored one twice")
+)
 
 // Progress is how far an upgrade has come.
 type Progress struct {
@@ -68,10 +50,13 @@ func Upgrade(link control.Link, image []byte, report func(Progress)) error {
 	if err := beginFirmware(link, len(image)); err != nil {
 		return fmt.Errorf("the camera did not confirm the start of the upgrade: %w", err)
 	}
+	if err := link.Sleep(eraseTime); err != nil {
+		return fmt.Errorf("%w; it stopped before the first byte: %w", ErrPartialFirmware, err)
+	}
 	var progress Progress
 	for progress.Sent < len(image) {
 		block := image[progress.Sent:min(progress.Sent+firmwareBlockSize, len(image))]
-		if err := deliverBlock(link, block, progress.Sent+len(block) == len(image), &progress.Resent); err != nil {
+		if err := storeBlock(link, block, progress.Sent+len(block) == len(image), &progress); err != nil {
 			return fmt.Errorf("%w; it stopped at byte %d of %d: %w", ErrPartialFirmware, progress.Sent, len(image), err)
 		}
 		progress.Sent += len(block)
@@ -84,46 +69,102 @@ func Upgrade(link control.Link, image []byte, report func(Progress)) error {
 
 func beginFirmware(link control.Link, size int) error {
 	request := control.Request{Bytes: firmwareBeginPacket.encode(float64(size)), Timeout: blockTimeout}
-	if _, err := ask(link, request, codeFirmwareBlock); err != nil {
-		return err
-	}
-	return link.Sleep(eraseTime)
+	_, err := ask(link, request, codeFirmwareBlock)
+	return err
 }
 
-func deliverBlock(link control.Link, block []byte, last bool, resent *int) error {
-	for attempt := 1; ; attempt++ {
-		acknowledged, done, err := sendBlock(link, block, last)
-		switch {
-		// An end with no acknowledgement of its own may be the answer to the block before.
-		case done && (!last || !acknowledged && *resent > 0):
-			return errStoredTwice
-		case err != nil && acknowledged:
-			return fmt.Errorf("the camera took every block but did not report the end: %w", err)
-		case !errors.Is(err, control.ErrTimeout) || attempt == blockAttempts:
-			return err
+func isUpgradeAnswer(frame []byte) bool {
+	code := unpack(frame).Command
+	return code == codeFirmwareBlock || code == codeFirmwareDone
+}
+
+// nextAnswer sends a packet, which may be empty, and returns the kind of the camera's next answer.
+// If an answer is waiting already, the packet is not sent.
+func nextAnswer(link control.Link, packet []byte, timeout time.Duration) (answer packets.Command, sent bool, err error) {
+	sent = true
+	frames, err := link.Exchange(control.Request{
+		Bytes: packet, Timeout: timeout,
+		Match: func(frame []byte) (bool, error) { return isUpgradeAnswer(frame), nil },
+		Unless: func(frame []byte) bool {
+			sent = !isUpgradeAnswer(frame)
+			return !sent
+		},
+	})
+	if len(frames) > 0 {
+		answer = unpack(frames[0]).Command
+	}
+	return answer, sent, err
+}
+
+// deliverBlock sends a block until it is acknowledged, and returns how many copies went out.
+func deliverBlock(link control.Link, block []byte, timeout time.Duration) (copies int, answer packets.Command, err error) {
+	packet := packets.AppendRequest(nil, codeFirmwareBlock, block)
+	for {
+		answer, sent, err := nextAnswer(link, packet, timeout)
+		if sent {
+			copies++
 		}
-		*resent++
+		if !errors.Is(err, control.ErrTimeout) || copies == blockAttempts {
+			return copies, answer, err
+		}
 	}
 }
 
-// sendBlock waits for the block's acknowledgement or, if it is the last, for the end that follows that.
-func sendBlock(link control.Link, block []byte, last bool) (acknowledged, done bool, err error) {
-	request := control.Request{Bytes: packets.AppendRequest(nil, codeFirmwareBlock, block), Timeout: blockTimeout}
+// storeBlock stops at the first sign of a block stored twice, before the camera has a wrong image complete.
+func storeBlock(link control.Link, block []byte, last bool, progress *Progress) error {
+	timeout := blockTimeout
 	if last {
-		request.Timeout = finishTimeout
+		timeout = finishTimeout
 	}
-	request.Match = func(frame []byte) (bool, error) {
-		code := unpack(frame).Command
-		acknowledged = acknowledged || code == codeFirmwareBlock
-		done = done || code == codeFirmwareDone
-		return code == codeFirmwareDone || code == codeFirmwareBlock && !last, nil
+	copies, answer, err := deliverBlock(link, block, timeout)
+	switch {
+	case err != nil:
+		return err
+	// An end with no acknowledgement of its own may be the answer to the block before.
+	case answer == codeFirmwareDone && (!last || copies == 0 || progress.Resent > 0):
+		return errEndedEarly
+	case copies == 0:
+		return errExtraAnswer
 	}
-	_, err = link.Exchange(request)
-	return acknowledged, done, err
+	progress.Resent += copies - 1
+	switch {
+	case answer == codeFirmwareDone:
+		return nil
+	case last:
+		return awaitEnd(link)
+	case copies > 1:
+		return awaitNoSecondAnswer(link)
+	}
+	return nil
+}
+
+func awaitNoSecondAnswer(link control.Link) error {
+	switch answer, _, err := nextAnswer(link, nil, secondAnswerWait); {
+	case errors.Is(err, control.ErrTimeout):
+		return nil
+	case err != nil:
+		return err
+	case answer == codeFirmwareDone:
+		return errEndedEarly
+	}
+	return errExtraAnswer
+}
+
+func awaitEnd(link control.Link) error {
+	switch answer, _, err := nextAnswer(link, nil, finishTimeout); {
+	case err != nil:
+		return fmt.Errorf("the camera took every block but did not report the end: %w", err)
+	case answer != codeFirmwareDone:
+		return errExtraAnswer
+	}
+	return nil
 }
 
 func writeFirmwareBegin(link control.Link, values control.Values) (control.Values, error) {
-	return nil, beginFirmware(link, values[0].Int())
+	if err := beginFirmware(link, values[0].Int()); err != nil {
+		return nil, err
+	}
+	return nil, link.Sleep(eraseTime)
 }
 
 func checkFirmwareBlock(values control.Values) error {
@@ -136,8 +177,12 @@ func checkFirmwareBlock(values control.Values) error {
 
 func writeFirmwareBlock(link control.Link, values control.Values) (control.Values, error) {
 	block, err := parseHex(values[0].Text)
-	if err == nil {
-		_, _, err = sendBlock(link, block, false)
+	if err != nil {
+		return nil, err
 	}
+	_, err = link.Exchange(control.Request{
+		Bytes: packets.AppendRequest(nil, codeFirmwareBlock, block), Timeout: blockTimeout,
+		Match: func(frame []byte) (bool, error) { return isUpgradeAnswer(frame), nil },
+	})
 	return nil, err
 }

@@ -16,15 +16,23 @@ import (
 type bootloader struct {
 	replay
 	lostBlocks, lostAnswers map[int]bool // by the count of blocks sent
-	noEnd                   bool
-	size, blocks            int
-	stored, unread          []byte
+	// A late answer comes just after its wait has ended, or only after the next block has gone out.
+	lateAnswers, answersAfterResend map[int]bool
+	noEnd                           bool
+	size, blocks                    int
+	stored, unread, held            []byte
 }
 
 func (b *bootloader) Exchange(request control.Request) ([][]byte, error) {
-	switch packet := unpack(request.Bytes); packet.Command {
-	case codeRun:
+	if request.Unless != nil {
+		if frames := b.take(request.Unless); frames != nil {
+			return frames, nil
+		}
+	}
+	if request.Match == nil {
 		return nil, nil
+	}
+	switch packet := unpack(request.Bytes); packet.Command {
 	case codeFirmwareBegin:
 		b.size = int(bigLong.get(packet.Data[1:]))
 		b.unread = fake.Bytes(fake.Ready)
@@ -33,21 +41,34 @@ func (b *bootloader) Exchange(request control.Request) ([][]byte, error) {
 			break
 		}
 		b.stored = append(b.stored, packet.Data...)
+		b.unread, b.held = append(b.unread, b.held...), nil
 		if !b.lostAnswers[b.blocks] {
 			b.unread = append(b.unread, fake.Bytes(fake.Ready)...)
 		}
 		if len(b.stored) >= b.size && !b.noEnd {
 			b.unread = append(b.unread, fake.Bytes(fake.Done)...)
 		}
-	}
-	for len(b.unread) > 0 {
-		advance, frame := split(b.unread)
-		b.unread = b.unread[advance:]
-		if mine, _ := request.Match(frame); mine {
-			return [][]byte{frame}, nil
+		if b.answersAfterResend[b.blocks] {
+			b.unread, b.held = nil, b.unread
+		}
+		if b.lateAnswers[b.blocks] {
+			return nil, control.ErrTimeout
 		}
 	}
+	if frames := b.take(func(frame []byte) bool { mine, _ := request.Match(frame); return mine }); frames != nil {
+		return frames, nil
+	}
 	return nil, control.ErrTimeout
+}
+
+func (b *bootloader) take(wanted func([]byte) bool) [][]byte {
+	for len(b.unread) > 0 {
+		advance, frame := split(b.unread)
+		if b.unread = b.unread[advance:]; wanted(frame) {
+			return [][]byte{frame}
+		}
+	}
+	return nil
 }
 
 func image(size int) []byte {
@@ -82,12 +103,45 @@ func TestAFailedUpgradeNeverPassesAsDone(t *testing.T) {
 	}
 }
 
-func TestWhatIsNoImageIsRefused(t *testing.T) {
-	for want, data := range map[string][]byte{"empty": nil, "zip": []byte("PK\x03\x04…"), "16 MiB": make([]byte, MaxFirmwareSize+1)} {
-		if err := Upgrade(nil, data, nil); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("got %v, want %q", err, want)
+func TestALateAcknowledgementStopsTheResend(t *testing.T) {
+	for late := 1; late <= 5; late++ {
+		camera := &bootloader{lateAnswers: map[int]bool{late: true}}
+		var last Progress
+		err := Upgrade(camera, image(600), func(p Progress) { last = p })
+		if err != nil || !bytes.Equal(camera.stored, image(600)) || last != (Progress{Sent: 600}) {
+			t.Errorf("block %d: %v, %d stored, %+v", late, err, len(camera.stored), last)
 		}
 	}
+}
+
+func TestABlockStoredTwiceEndsTheUpgradeBeforeTheImageIsComplete(t *testing.T) {
+	camera := &bootloader{answersAfterResend: map[int]bool{2: true}}
+	if err := Upgrade(camera, image(600), nil); !errors.Is(err, errExtraAnswer) || len(camera.stored) != 3*firmwareBlockSize {
+		t.Errorf("got %v, with %d bytes stored", err, len(camera.stored))
+	}
+}
+
+func TestAnAnswerThatIsWaitingKeepsABlockOffTheLine(t *testing.T) {
+	peer := fake.NewPeer(t)
+	received := make(chan struct{}, 2)
+	session := open(t, Camera(), control.Options{Port: peer.Path, Baud: ControlBaud, OnTrace: func(direction control.Direction, _ []byte) {
+		if direction == control.Received {
+			received <- struct{}{}
+		}
+	}})
+	err := session.Run(t.Context(), func(link control.Link) error {
+		peer.Send(fake.Bytes(fake.Ready), fake.Bytes(fake.Detector))
+		<-received
+		<-received // So the first is waiting by now.
+		if copies, answer, err := deliverBlock(link, image(10), blockTimeout); copies != 0 || answer != codeFirmwareBlock || err != nil {
+			t.Errorf("%d copies, the answer %02X, %v", copies, answer, err)
+		}
+		return send(link, stopPacket.encode())
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	peer.Expect(fake.Stop)
 }
 
 func TestUpgradeOnAPty(t *testing.T) {

@@ -90,7 +90,7 @@ func (l *line) Read(p []byte) (int, error) {
 }
 
 func (l *line) Write(request []byte) (int, error) {
-	if packet := unpack(request); len(packet.Data) == 1 && packet.CRCValid() {
+	if packet := unpack(request); len(packet.Data) > 0 && packet.CRCValid() {
 		l.follow(packet.Command, packet.Data[0] == on)
 	}
 	// Left to itself, the session would close a port that takes no bytes, and the video with it.
@@ -110,7 +110,7 @@ func (l *line) follow(code packets.Command, switchedOn bool) {
 		if l.spi != nil {
 			l.spi.bus.Resume()
 		}
-	case code == codeRun:
+	case code == codeRun, code == codeFirmwareBegin: // Reopening the port would break an upgrade off.
 		l.running = false
 		l.watchdog.Stop()
 	case code == codeSource:
