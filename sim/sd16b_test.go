@@ -96,7 +96,7 @@ func TestSD16BTakesFirmware(t *testing.T) {
 func TestSD16BCalibratesOnlyWithEveryPoint(t *testing.T) {
 	r := newRig(t, sim.Config{Camera: "sd16b"})
 	last := func(list string) string {
-		r.do(list)
+		r.running(func() { r.do(list) })
 		return strings.Join(r.log[len(r.log)-2:], "\n")
 	}
 	if got := last("calibration-points 35 70 confirm; calibrate-point 0 confirm; calibration-finish confirm"); !strings.Contains(got, "not every point") {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -16,8 +17,12 @@ import (
 
 func init() { register(newCalibrateCommand) }
 
-// measuringTime is how long the camera is left on a blackbody. The manual gives no figure.
-const measuringTime = time.Second
+const (
+	// measuringTime is how long the camera is left on a blackbody. The manual gives no figure.
+	measuringTime = time.Second
+	// presenceInterval is shorter than the second in which the camera boots.
+	presenceInterval = 500 * time.Millisecond
+)
 
 type calibrateJob struct {
 	sd16bJob
@@ -59,7 +64,7 @@ func (j *calibrateJob) run(ctx context.Context, words []string) error {
 	for i := range points {
 		steps = append(steps, fmt.Sprint("calibrate-point ", i))
 	}
-	calls, err := sd16b.Camera().ParseList(strings.Join(append(steps, "calibration-finish"), ";"))
+	calls, err := j.table().ParseList(strings.Join(append(steps, "calibration-finish"), ";"))
 	if err != nil {
 		return err
 	}
@@ -73,7 +78,7 @@ func (j *calibrateJob) run(ctx context.Context, words []string) error {
 	}
 	options := j.options()
 	if j.besideSPI {
-		options.Baud = sd16b.ControlBaud
+		options.Baud, options.Attempts = sd16b.ControlBaud, 1 // A second attempt would hide a restart.
 	}
 	if j.session, err = control.Open(sd16b.Camera(), options); err != nil {
 		return err
@@ -82,6 +87,15 @@ func (j *calibrateJob) run(ctx context.Context, words []string) error {
 	ctx, stop := interruptible(ctx)
 	defer stop()
 	return j.guide(ctx, points, calls)
+}
+
+// table gives commands that do not start a silent camera, where its video can be seen. A camera
+// that falls silent may have restarted, and has then forgotten the points so far.
+func (j *calibrateJob) table() *control.Camera {
+	if j.besideSPI {
+		return sd16b.Camera()
+	}
+	return sd16b.Stream{}.Camera()
 }
 
 func (j *calibrateJob) readPoints(words []string) ([]float64, error) {
@@ -100,8 +114,7 @@ func (j *calibrateJob) readPoints(words []string) ([]float64, error) {
 
 // guide sends calls, which are the list of points, a measurement of each, and the finish.
 func (j *calibrateJob) guide(ctx context.Context, points []float64, calls []control.Call) error {
-	// The camera acknowledges no step, so its readings are the only sign that it is there.
-	if _, err := j.readCentre(ctx); err != nil {
+	if err := j.startCamera(ctx); err != nil {
 		return fmt.Errorf("%w; the calibration is unchanged", err)
 	}
 	j.say("The camera should have run for half an hour, with each blackbody steady and about a metre away.\n")
@@ -132,13 +145,16 @@ func (j *calibrateJob) send(ctx context.Context, call control.Call) error {
 // aim waits until the user has the camera on a blackbody, and queries a reading that suggests otherwise.
 func (j *calibrateJob) aim(ctx context.Context, number int, points []float64) error {
 	want := points[number-1]
+	question := fmt.Sprintf("Point %d of %d: aim the centre of the picture at the %v °C blackbody, then press Enter: ", number, len(points), want)
+	if j.besideSPI {
+		return j.askBesideSPI(ctx, question)
+	}
 	for {
-		_, err := j.ask(ctx, "Point %d of %d: aim the centre of the picture at the %v °C blackbody, then press Enter: ", number, len(points), want)
-		if err != nil {
+		if _, err := j.ask(ctx, "%s", question); err != nil {
 			return err
 		}
 		got, err := j.readCentre(ctx)
-		if err != nil || j.besideSPI {
+		if err != nil {
 			return err
 		}
 		// Five times the camera's stated accuracy is more than drift.
@@ -153,14 +169,43 @@ func (j *calibrateJob) aim(ctx context.Context, number int, points []float64) er
 	}
 }
 
-func (j *calibrateJob) readCentre(ctx context.Context) (float64, error) {
+// startCamera also shows that the camera is there, which no step of the calibration does.
+func (j *calibrateJob) startCamera(ctx context.Context) error {
 	if j.besideSPI {
-		return 0, nil
+		_, err := j.session.Do(ctx, "start")
+		return err
 	}
-	result, err := j.session.Do(ctx, "centre-temperature")
+	_, err := j.session.Do(ctx, "centre-temperature")
 	if errors.Is(err, control.ErrTimeout) {
 		err = fmt.Errorf("%w; for a camera wired for SPI, add --spi", err)
 	}
+	return err
+}
+
+// askBesideSPI keeps asking the camera for its version while the user takes their time,
+// as nothing else on this line would show a restart.
+func (j *calibrateJob) askBesideSPI(ctx context.Context, question string) error {
+	asking, stop := context.WithCancelCause(ctx)
+	checked := make(chan error, 1)
+	go func() {
+		var err error
+		for err == nil && pause(asking, presenceInterval) {
+			err = j.startCamera(ctx)
+		}
+		stop(err)
+		checked <- err
+	}()
+	_, err := j.ask(asking, "%s", question)
+	stop(nil)
+	return cmp.Or(<-checked, err)
+}
+
+func (j *calibrateJob) readCentre(ctx context.Context) (float64, error) {
+	call, err := j.table().Parse("centre-temperature")
+	if err != nil {
+		return 0, err
+	}
+	result, err := j.session.Call(ctx, call)
 	if err != nil {
 		return 0, err
 	}

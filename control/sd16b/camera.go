@@ -27,10 +27,10 @@ const silenceHint = "SPI_NSS must be low for 8000000 baud and high for 115200 ba
 // Camera returns the SD16B's command table.
 func Camera() *control.Camera { return camera() }
 
-var camera = sync.OnceValue(func() *control.Camera { return newCamera(awaitOrStart) })
+var camera = sync.OnceValue(func() *control.Camera { return newCamera(awaitOrStart, checkRunningOrStart) })
 
-func newCamera(await awaiter) *control.Camera {
-	table := newTable(await)
+func newCamera(await awaiter, checkRunning func(control.Link) error) *control.Camera {
+	table := newTable(await, checkRunning)
 	return &control.Camera{
 		Name:         "sd16b",
 		Title:        "Dali SD16B",

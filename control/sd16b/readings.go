@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"time"
 
 	"github.com/camtap/camtap/control"
 	packets "github.com/camtap/camtap/wire/sd16b"
@@ -24,6 +25,23 @@ func awaitOrStart(link control.Link, kind packets.Command) (packets.Packet, erro
 		}
 	}
 	return ask(link, control.Request{Bytes: startPacket.encode(), Timeout: frameWait}, kind)
+}
+
+func checkRunning(link control.Link) error { return awaitAnyReport(link, nil, frameWait) }
+
+// checkRunningOrStart also serves beside SPI, where the version is all that comes over the serial line.
+func checkRunningOrStart(link control.Link) error {
+	if err := awaitAnyReport(link, nil, 0); !errors.Is(err, control.ErrTimeout) {
+		return err
+	}
+	return awaitAnyReport(link, startPacket.encode(), frameWait)
+}
+
+func awaitAnyReport(link control.Link, request []byte, timeout time.Duration) error {
+	_, err := link.Exchange(control.Request{Bytes: request, Timeout: timeout, Repeatable: request != nil, Match: func(frame []byte) (bool, error) {
+		return isReport(frame) || unpack(frame).Command == packets.CmdVersion, nil
+	}})
+	return err
 }
 
 var (

@@ -37,7 +37,7 @@ func (s Stream) Open(options control.Options) (*control.Session, error) {
 func (Stream) Camera() *control.Camera { return streamingCamera() }
 
 var streamingCamera = sync.OnceValue(func() *control.Camera {
-	camera := newCamera(awaitOnly)
+	camera := newCamera(awaitOnly, checkRunning)
 	camera.Watch = control.WatchRules{SwitchesReports: switchesVideo} // The line watches the video itself.
 	return camera
 })

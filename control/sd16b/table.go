@@ -1,6 +1,8 @@
 package sd16b
 
 import (
+	"fmt"
+
 	"github.com/camtap/camtap/control"
 	packets "github.com/camtap/camtap/wire/sd16b"
 )
@@ -10,6 +12,8 @@ type commandTable struct {
 	commands []*control.Command
 	layouts  map[*control.Command]layout
 	group    string // of the commands being added
+	// checkRunning fails unless the camera is there and started.
+	checkRunning func(control.Link) error
 }
 
 func (t *commandTable) add(command control.Command) *control.Command {
@@ -24,12 +28,27 @@ func (t *commandTable) add(command control.Command) *control.Command {
 func (t *commandTable) addWrite(packet layout, command control.Command) {
 	if command.Write == nil {
 		command.Write = packet.write
+		if command.Destructive != "" {
+			command.Write = t.onRunningCamera(packet.write)
+		}
 	}
 	t.layouts[t.add(command)] = packet
 }
 
-func newTable(await awaiter) *commandTable {
-	t := &commandTable{layouts: map[*control.Command]layout{}}
+// onRunningCamera guards a write to flash, which the camera does not acknowledge.
+func (t *commandTable) onRunningCamera(write control.Op) control.Op {
+	return func(link control.Link, values control.Values) (control.Values, error) {
+		if !link.DryRun() {
+			if err := t.checkRunning(link); err != nil {
+				return nil, fmt.Errorf("not sent, as the camera shows no sign of running: %w", err)
+			}
+		}
+		return write(link, values)
+	}
+}
+
+func newTable(await awaiter, checkRunning func(control.Link) error) *commandTable {
+	t := &commandTable{layouts: map[*control.Command]layout{}, checkRunning: checkRunning}
 	t.addVideo()
 	t.addCorrection()
 	t.addTemperature(await)
