@@ -28,8 +28,8 @@ func TestEveryRowIsWhole(t *testing.T) {
 				!strings.HasSuffix(c.Help, ".") || len(c.Examples) == 0 {
 				t.Errorf("%s %s lacks a unique name, a group, a kind, help or an example", camera.Name, c.Name)
 			}
-			if c.Destructive != "" && !c.Once {
-				t.Errorf("%s %s is destructive, and would be repeated", camera.Name, c.Name)
+			if (c.Destructive != "" || c.Unsafe && c.Kind == control.KindAction) && !c.Once {
+				t.Errorf("%s %s changes the camera for good, and would be repeated", camera.Name, c.Name)
 			}
 			for _, example := range c.Examples {
 				if call, err := camera.Parse(example); err != nil || call.Command != c || call.CheckConfirmed() != nil {

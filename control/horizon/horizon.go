@@ -59,7 +59,7 @@ var rows = []row{
 	{name: "crosshair", group: "overlay", code: 0xA0, args: onOff, help: "Draw a cross at the centroid."},
 	{name: "show-region", group: "overlay", code: 0xA1, args: onOff, help: "Draw the region searched."},
 	{name: "show-segmentation", group: "overlay", code: 0xA4, args: onOff, help: "Show the picture as the threshold divides it."},
-	{name: "save", group: "storage", code: saveCode, unsafe: true, help: "Keep the present settings over a power cycle."},
+	{name: "save", group: "storage", code: saveCode, once: true, unsafe: true, help: "Keep the present settings over a power cycle."},
 }
 
 func (r row) encode(values control.Values) []byte {

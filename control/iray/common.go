@@ -73,7 +73,8 @@ var (
 	vignetteClear = row{name: "vignette-clear", word: 0x01A1, write: layout{op(1, 2)}, once: true, timeout: flashTimeout,
 		help: "Remove the shading correction.", destructive: "erases the shading correction"}
 
-	save = row{name: "save", word: 0x017F, write: layout{op(2)}, unsafe: true, timeout: flashTimeout,
+	// A second attempt could reach a core that has restarted meanwhile.
+	save = row{name: "save", word: 0x017F, write: layout{op(2)}, once: true, unsafe: true, timeout: flashTimeout,
 		help: "Keep the present settings over a power cycle."}
 	factoryReset = row{name: "factory-reset", word: 0x0182, write: layout{op(2, 0)}, once: true, resetsSettings: true, timeout: flashTimeout,
 		help: "Return to the factory's settings.", destructive: "erases the settings stored in the core"}

@@ -157,9 +157,9 @@ var groups = []struct {
 			help: "List the camera's own commands, for use with raw."},
 	}},
 	{"storage", []row{
-		{name: "save", code: "SA", access: writeOnly, arg: control.OneOf("area", areas.Choices[1:]...).Or("user1"), unsafe: true,
+		{name: "save", code: "SA", access: writeOnly, arg: control.OneOf("area", areas.Choices[1:]...).Or("user1"), once: true, unsafe: true,
 			help: "Keep the present settings in a user area, which the camera then starts with."},
-		{name: "load", code: "LD", access: writeOnly, arg: areas, unsafe: true, resetsSettings: true,
+		{name: "load", code: "LD", access: writeOnly, arg: areas, once: true, unsafe: true, resetsSettings: true,
 			help: "Load stored settings, which the camera then starts with. `load factory` is factory-reset, and needs `confirm` too."},
 		{name: "factory-reset", code: "LD", access: writeOnly, fixed: "0", once: true, resetsSettings: true,
 			help:        "Return to the factory's settings. The user areas are kept.",

@@ -1,6 +1,7 @@
 package jai_test
 
 import (
+	"fmt"
 	"regexp"
 	"strings"
 	"testing"
@@ -141,5 +142,21 @@ func TestConversations(t *testing.T) {
 				t.Errorf("got %q after %q, want %q", got, line.Requests(), c.want)
 			}
 		})
+	}
+}
+
+func TestRawLinesCannotReachTheFactoryAreaUnasked(t *testing.T) {
+	for line, want := range map[string]string{
+		"raw SA=0": "forbids", "raw sa = 00": "forbids", "raw SA=": "forbids",
+		"raw LD=0": "confirm", "raw ld = 0x": "confirm", "raw LD=": "confirm", "raw RS1 =0": "confirm",
+		"raw SA=3": "<nil>", "raw LD=1": "<nil>", "raw RS1?": "<nil>",
+	} {
+		call, err := camera.Parse(line)
+		if err == nil {
+			err = call.CheckConfirmed()
+		}
+		if !strings.Contains(fmt.Sprint(err), want) {
+			t.Errorf("%s: got %v, want %q", line, err, want)
+		}
 	}
 }
