@@ -22,6 +22,14 @@ type link struct {
 
 func (*link) DryRun() bool { return false }
 
+// Warn passes trouble that does not fail a command to the session's OnWarning.
+// A link that is not a session's has nobody to tell.
+func Warn(on Link, err error) {
+	if l, ok := on.(*link); ok {
+		l.conn.session.options.warn(err)
+	}
+}
+
 func (l *link) Sleep(duration time.Duration) error {
 	for deadline := time.Now().Add(duration); ; {
 		frame, err := l.next(deadline)

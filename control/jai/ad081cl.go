@@ -57,6 +57,8 @@ var (
 	areas        = table.Numbered("area", "factory", "user1", "user2")
 	shadingAreas = table.Numbered("area", "user1", "user2")
 
+	atHighRate = []conflict{shutterOffAtHighRate, triggerAtHighRate}
+
 	balanceStatus = row{name: "balance-status", code: "AYB", access: readOnly, arg: progress,
 		help: "Read how the last balance ended."}
 	shadingStatus = row{name: "shading-status", code: "RSS", perChannel: true, access: readOnly, arg: progress,
@@ -73,6 +75,7 @@ var groups = []struct {
 }{
 	{"exposure", []row{
 		{name: "shutter-mode", code: "SM", perChannel: true, arg: table.Numbered("mode", "preset", "programmable"),
+			rule: limitsUnlessZero, warns: []conflict{shutterOffAtHighRate},
 			help: "Choose whether preset-shutter or exposure-lines sets the exposure. The pulse-width and PIV trigger modes use neither."},
 		{name: "preset-shutter", code: "SH", perChannel: true, arg: presetChoices(), rule: presetFitsFrame,
 			help: "Choose an exposure in seconds; off is a whole frame. It needs `shutter-mode preset`."},
@@ -85,11 +88,12 @@ var groups = []struct {
 			arg:  table.Numbered("format", "mono10", "mono8", "dual10", "dual8"),
 			help: "Choose what Camera Link connector 1 or 2 carries: its own picture, or both. The dual formats need `output-mode sync`."},
 		{name: "output-mode", code: "IS", arg: control.OneOf("mode", control.Option("sync", 0), control.Option("separate", 1, "async")),
+			rule: limitsAlways, warns: append([]conflict{dualWithoutSync}, atHighRate...),
 			help: "Run the two sensors together or apart. Apart, each connector carries one picture, and high dynamic range does not work."},
-		{name: "scan-format", code: "SC", perChannel: true, arg: scanFormats,
+		{name: "scan-format", code: "SC", perChannel: true, arg: scanFormats, rule: limitsUnlessZero,
 			help: "Read all 768 lines, or the central 384, 192 or 96 at a higher frame rate." + followsChannel1},
-		{name: "binning", code: "BI1", arg: onOff, help: "Add pairs of lines, for both channels."},
-		{name: "high-frame-rate", code: "HF", arg: onOff,
+		{name: "binning", code: "BI1", arg: onOff, rule: limitsUnlessZero, help: "Add pairs of lines, for both channels."},
+		{name: "high-frame-rate", code: "HF", arg: onOff, rule: limitsUnlessZero, warns: atHighRate,
 			help: "Stagger the sensors by half a frame, for twice the rate. The exposure must be 1/60 s or shorter. " +
 				"With triggers, leave it off, use `output-mode separate` and stagger the pulses."},
 		{name: "test-pattern", code: "PBY", perChannel: true,
@@ -100,7 +104,7 @@ var groups = []struct {
 				control.Option("horizontal", 2), control.Option("both", 3, "on"))},
 	}},
 	{"trigger", []row{
-		{name: "trigger-mode", code: "TR", perChannel: true, check: checkTriggerMode,
+		{name: "trigger-mode", code: "TR", perChannel: true, check: checkTriggerMode, rule: limitsByTrigger, warns: atHighRate,
 			arg: control.OneOf("mode", control.Option("continuous", 0), control.Option("edge", 1, "eps"),
 				control.Option("pulse-width", 2, "pwc"), control.Option("piv1", 4), control.Option("piv2", 5), control.Option("piv3", 6)),
 			help: "Choose what starts an exposure. The PIV modes (4, 6 or 8 µs, with a strobe) are set on channel 1. " +

@@ -57,12 +57,12 @@ func exposureCommand() *control.Command {
 }
 
 func writeExposure(link control.Link, v control.Values) (control.Values, error) {
-	s := &state{link: link}
-	if s.effective("TR", v[0].Int()) > triggerEdge {
+	s := newState(link)
+	if !s.usesShutter(v[0].Int()) {
 		return nil, s.refuse("in this trigger-mode the pulse or the PIV mode sets the exposure; choose continuous or edge first")
 	}
 	lines := s.timing().lines(v[1].Number)
-	if err := linesFitFrame(s, v[0].Int(), lines); err != nil {
+	if err := linesFitFrame(s, "PE"+v[0].Text, v[0].Int(), lines); err != nil {
 		return nil, err
 	}
 	for _, request := range []control.Request{
@@ -81,7 +81,7 @@ func readExposure(link control.Link, v control.Values) (control.Values, error) {
 		_, err := query(link, "SM"+v[0].Text) // What follows depends on the answer.
 		return nil, err
 	}
-	s := &state{link: link}
+	s := newState(link)
 	var microseconds float64
 	if s.get("SM"+v[0].Text) == shutterPreset {
 		preset := s.get("SH" + v[0].Text)

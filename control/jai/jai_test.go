@@ -108,6 +108,88 @@ func TestRulesBetweenSettings(t *testing.T) {
 	}
 }
 
+// run plays commands on a new camera, and gives the refusals and the warnings, and the last write that arrived.
+func run(t *testing.T, memory func(*ptytest.Memory), commands ...string) (refused, warned, lastWrite string) {
+	t.Helper()
+	line, state := ptytest.Camera(t, camera)
+	if memory != nil {
+		memory(state)
+	}
+	session, err := control.Open(camera, control.Options{
+		Port: line.Path, Timeout: testenv.Patience, OnWarning: func(err error) { warned += err.Error() },
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer session.Close()
+	for _, command := range commands {
+		if _, err := session.Do(t.Context(), command); err != nil {
+			refused += err.Error()
+		}
+	}
+	writes := control.SplitList(state.Writes())
+	return refused, warned, writes[len(writes)-1]
+}
+
+func TestEachLimitHoldsWhicheverSettingComesSecond(t *testing.T) {
+	for _, c := range []struct{ before, one, other string }{
+		{"", "exposure 1 30ms", "high-frame-rate on"},
+		{"", "exposure 1 30ms", "scan-format 1 eighth"},
+		{"", "exposure 2 21ms", "scan-format 1 half"},
+		{"", "exposure 2 30ms", "binning on"},
+		{"shutter-mode 1 programmable; high-frame-rate on", "exposure-lines 1 327", "binning on"},
+		{"output-mode separate", "exposure 2 15ms", "scan-format 2 quarter"},
+		{"output-mode separate; scan-format 1 eighth", "exposure 2 30ms", "output-mode sync"},
+		{"scan-format 2 eighth", "exposure 2 30ms", "output-mode separate"},
+		{"trigger-mode 1 edge; scan-format 1 eighth", "exposure 1 30ms", "trigger-mode 1 continuous"},
+		{"exposure-lines 1 792", "shutter-mode 1 programmable", "scan-format 1 half"},
+		{"exposure 1 30ms; trigger-mode 1 pulse-width", "high-frame-rate on", "trigger-mode 1 edge"},
+	} {
+		for _, pair := range [][]string{{c.one, c.other}, {c.other, c.one}} {
+			if refused, _, _ := run(t, nil, append(control.SplitList(c.before), pair[0])...); refused != "" {
+				t.Errorf("%s; %s: %s", c.before, pair[0], refused)
+			}
+			if refused, _, last := run(t, nil, append(control.SplitList(c.before), pair...)...); refused == "" || last == pair[1] {
+				t.Errorf("%s; %q: the second was sent", c.before, pair)
+			}
+		}
+	}
+}
+
+func TestWhatFitsOrLessensAConflictIsLetThrough(t *testing.T) {
+	inConflict := func(m *ptytest.Memory) {
+		m.Set("shutter-mode 1", "programmable")
+		m.Set("exposure-lines 1", 792)
+		m.Set("scan-format 1", "eighth")
+	}
+	for list, state := range map[string]func(*ptytest.Memory){
+		"shutter-mode 1 programmable; exposure-lines 1 491; scan-format 1 half": nil,
+		"exposure-lines 1 792; scan-format 1 eighth":                            nil, // The preset shutter is in use.
+		"exposure 1 16ms; exposure 2 1ms; high-frame-rate on":                   nil,
+		"scan-format 1 half; output-mode separate":                              inConflict,
+	} {
+		if refused, warned, _ := run(t, state, control.SplitList(list)...); refused+warned != "" {
+			t.Errorf("%s: %s%s", list, refused, warned)
+		}
+	}
+}
+
+func TestConflictsThatAreLetThroughGiveAWarning(t *testing.T) {
+	const short = "exposure 1 1ms; exposure 2 1ms; "
+	for list, want := range map[string]string{
+		"high-frame-rate on":                                "1/60 or shorter",
+		"output-format 1 dual10; output-mode separate":      "connector 1",
+		"output-format 2 dual8; output-mode separate":       "connector 2",
+		short + "high-frame-rate on; shutter-mode 2 preset": "channel 2 is off",
+		short + "high-frame-rate on; trigger-mode 1 edge":   "with triggers",
+		short + "trigger-mode 1 piv1; high-frame-rate on":   "PIV",
+	} {
+		if refused, warned, _ := run(t, nil, control.SplitList(list)...); refused != "" || !strings.Contains(warned, want) {
+			t.Errorf("%s: refused %q, warned %q", list, refused, warned)
+		}
+	}
+}
+
 func TestConversations(t *testing.T) {
 	for _, c := range []struct {
 		command, want string

@@ -42,8 +42,9 @@ type row struct {
 	destructive           string
 	changesItself         func(control.Link, control.Values) bool
 	check                 func(control.Values) error
-	// rule checks a write against the camera's other settings.
-	rule func(state *state, channel int, value int) error
+	rule                  rule
+	// warns are the conflicts that a write may make, and that are let through.
+	warns []conflict
 	// outcome is the query to poll after a write, until the work is done.
 	outcome *row
 
@@ -107,7 +108,7 @@ func (r *row) read(link control.Link, keys control.Values) (control.Values, erro
 func (r *row) write(link control.Link, values control.Values) (control.Values, error) {
 	code, channel, args := r.target(values)
 	if r.rule != nil && !link.DryRun() {
-		if err := r.rule(&state{link: link}, channel, args[0].Int()); err != nil {
+		if err := r.rule(newState(link), code, channel, args[0].Int()); err != nil {
 			return nil, err
 		}
 	}
@@ -119,8 +120,12 @@ func (r *row) write(link control.Link, values control.Values) (control.Values, e
 	if r.access == writeOnly {
 		ask.Timeout = slowTimeout
 	}
-	if _, err := link.Exchange(ask); err != nil || r.outcome == nil {
+	if _, err := link.Exchange(ask); err != nil {
 		return nil, err
+	}
+	warnOf(link, r.warns)
+	if r.outcome == nil {
+		return nil, nil
 	}
 	return nil, r.outcome.await(link, values[:len(values)-len(args)])
 }

@@ -28,12 +28,35 @@ const (
 // state asks the camera for the settings that a rule needs, each once. In a dry
 // run they are all 0, which is how the camera leaves the factory.
 type state struct {
+	*answers
+	// planned is a setting that is about to be written, if its code is not empty.
+	planned struct {
+		code  string
+		value int
+	}
+}
+
+type answers struct {
 	link  control.Link
 	known map[string]int
 	err   error // the first failure; get gives 0 from then on
 }
 
+func newState(link control.Link) *state {
+	return &state{answers: &answers{link: link, known: map[string]int{}}}
+}
+
+// with returns the state as it would be after a write.
+func (s *state) with(code string, value int) *state {
+	after := &state{answers: s.answers}
+	after.planned.code, after.planned.value = code, value
+	return after
+}
+
 func (s *state) get(code string) int {
+	if code == s.planned.code {
+		return s.planned.value
+	}
 	if value, ok := s.known[code]; ok || s.err != nil || s.link.DryRun() {
 		return value
 	}
@@ -44,9 +67,6 @@ func (s *state) get(code string) int {
 	}
 	if err != nil {
 		s.err = fmt.Errorf("asking for %s, on which this depends: %w", code, err)
-	}
-	if s.known == nil {
-		s.known = map[string]int{}
 	}
 	s.known[code] = value
 	return value
@@ -63,6 +83,11 @@ func (s *state) effective(code string, channel int) int {
 func (s *state) binning() bool       { return s.get("BI1") == 1 }
 func (s *state) highFrameRate() bool { return s.get("HF") == 1 }
 
+// usesShutter is false where the trigger pulse or a PIV mode sets the exposure.
+func (s *state) usesShutter(channel int) bool {
+	return s.effective("TR", channel) <= triggerEdge && s.get("TR1") < triggerFirstPIV
+}
+
 // refuse returns the broken rule, unless the settings could not be read.
 func (s *state) refuse(format string, args ...any) error {
 	if s.err != nil {
@@ -73,7 +98,7 @@ func (s *state) refuse(format string, args ...any) error {
 
 // gainChangesItself covers automatic gain, and the balance button on the camera's back.
 func gainChangesItself(link control.Link, keys control.Values) bool {
-	s := &state{link: link}
+	s := newState(link)
 	return s.get("AGC"+keys[0].Text) != 0 || keys[0].Int() == 2 && s.get("AYB") != 0 || s.err != nil
 }
 
@@ -84,14 +109,34 @@ func checkTriggerMode(v control.Values) error {
 	return nil
 }
 
-func dualNeedsSync(s *state, _, format int) error {
+// A rule checks the write of a value, under its code on the wire, against the camera's other settings.
+type rule func(s *state, code string, channel, value int) error
+
+// keepsExposure is the rule of a setting that limits the exposure, for those of its values that can.
+func keepsExposure(canLimit func(value int) bool) rule {
+	return func(s *state, code string, _, value int) error {
+		if !canLimit(value) {
+			return nil
+		}
+		return refuseWorse(s, code, value, exposureTooLong)
+	}
+}
+
+var (
+	limitsUnlessZero = keepsExposure(func(value int) bool { return value != 0 })
+	// The output mode decides whose scan format and trigger channel 2 has.
+	limitsAlways    = keepsExposure(func(int) bool { return true })
+	limitsByTrigger = keepsExposure(func(mode int) bool { return mode <= triggerEdge })
+)
+
+func dualNeedsSync(s *state, _ string, _, format int) error {
 	if format >= firstDualFormat && s.get("IS") != outputSync {
 		return s.refuse("both pictures on one connector need `output-mode sync`")
 	}
 	return s.err
 }
 
-func presetFitsFrame(s *state, _, preset int) error {
+func presetFitsFrame(s *state, _ string, _, preset int) error {
 	if preset == presetOff && s.highFrameRate() {
 		return s.refuse("with high-frame-rate on, the shutter must be 1/60 or shorter")
 	}
@@ -129,7 +174,7 @@ func (s *state) longestExposure(channel int) (limit int, reason string) {
 	return limit, reason
 }
 
-func linesFitFrame(s *state, channel, lines int) error {
+func linesFitFrame(s *state, _ string, channel, lines int) error {
 	if lines <= safeLines {
 		return s.err
 	}
