@@ -27,7 +27,7 @@ type watched struct {
 func watch(t *testing.T, camera *control.Camera, power *ptytest.Powered, startup, poll string) *watched {
 	t.Helper()
 	w := &watched{Powered: power, t: t}
-	options := control.Options{Watch: true, Timeout: brief, Baud: 115200, PollInterval: time.Hour, OnRestart: w.restarts.add}
+	options := control.Options{Watch: true, Timeout: brief / 3, Baud: 115200, PollInterval: time.Hour, OnRestart: w.restarts.add}
 	var startupErr, pollErr error
 	options.Startup, startupErr = camera.ParseList(startup)
 	options.Poll, pollErr = camera.ParseList(poll)
@@ -220,7 +220,7 @@ func TestStartupStoresNothingAfterAFailure(t *testing.T) {
 // impatient is a camera whose reports may pause only briefly.
 func impatient(camera *control.Camera) *control.Camera {
 	short := *camera
-	short.Watch.MaxPause = brief
+	short.Watch.MaxPause = brief / 2
 	return &short
 }
 
