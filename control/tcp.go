@@ -7,17 +7,15 @@ import (
 	"io"
 	"net"
 	"os"
-	"strconv"
-	"strings"
 	"syscall"
 	"time"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/camtap/camtap/internal/netaddress"
 )
 
 const (
-	tcpScheme = "tcp://"
-
 	dialLimit = 3 * time.Second
 	// deadPeerLimit is how long a server may leave the host's packets unacknowledged.
 	deadPeerLimit = 5 * time.Second
@@ -33,7 +31,7 @@ var (
 		"change the camera's rate on a local port, save it, and then set the server to match")
 )
 
-func isNetworkPort(port string) bool { return strings.Contains(port, "://") }
+func isNetworkPort(port string) bool { return netaddress.Scheme(port) != "" }
 
 // CheckPort refuses a port that can never open, because it is a wrong address.
 // It opens nothing. Its error matches [ErrInvalid].
@@ -46,17 +44,15 @@ func CheckPort(port string) (err error) {
 
 // serverAddress returns the HOST:PORT of a port written as tcp://HOST:PORT.
 func serverAddress(port string) (string, error) {
-	if len(port) < len(tcpScheme) || !strings.EqualFold(port[:len(tcpScheme)], tcpScheme) {
+	if netaddress.Scheme(port) != "tcp" {
 		return "", Invalid(fmt.Errorf("the port %q is neither a serial device nor tcp://HOST:PORT; "+
 			"a serial server must be set to raw TCP, not telnet or RFC 2217", port))
 	}
-	address := strings.TrimSuffix(port[len(tcpScheme):], "/")
-	host, service, err := net.SplitHostPort(address)
-	number, _ := strconv.Atoi(service)
-	if err != nil || host == "" || strings.ContainsAny(host, "/@ ") || number < 1 || number > 65535 {
+	address, err := netaddress.Parse(port)
+	if err != nil {
 		return "", Invalid(fmt.Errorf("the port %q is not tcp://HOST:PORT, as in tcp://192.0.2.7:4001 or tcp://[2001:db8::7]:4001", port))
 	}
-	return address, nil
+	return address.HostPort, nil
 }
 
 // serverPort is a serial server's port in raw TCP mode.

@@ -5,6 +5,7 @@ import (
 	"context"
 	"strings"
 
+	"github.com/camtap/camtap/control"
 	"github.com/camtap/camtap/control/catalogue"
 )
 
@@ -40,10 +41,10 @@ type Source struct {
 	Packets Packets
 	DMA     DMA
 
-	// Port is the camera's serial device, and Baud its rate if not the model's own.
+	// Port is the camera's serial device or tcp://HOST:PORT, and Baud its rate if not the model's own.
 	Port string
 	Baud int
-	// Commands, separated by semicolons, run at the start and after each reconnect.
+	// Commands, separated by semicolons, run at the start and after each reconnect or restart of the camera.
 	Commands string
 
 	// Scale says what the pixels mean, as thermalscale's scale does.
@@ -112,7 +113,7 @@ func (s *Source) normalise() error {
 		return invalidf("the two inputs are the same: for both pictures on one cable, leave the second out")
 	}
 	_, err := findLink(s.Camera, s.Interface)
-	return cmp.Or(err, s.checkTransport())
+	return cmp.Or(err, control.CheckPort(s.Port), s.checkTransport())
 }
 
 func (s Source) planSimulator(p *Plan) error {

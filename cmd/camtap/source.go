@@ -55,9 +55,9 @@ func (f *sourceFlags) addCamera(cmd *cobra.Command) {
 	flags.StringVar(&f.Input, "input", "",
 		"`path` of a capture, recording, FIFO or device; udp://HOST:PORT; tcp://HOST:PORT; - for standard input (default: the simulator)")
 	flags.BoolVar(&f.Loop, "loop", false, "start the input again at its end")
-	flags.StringVar(&f.Port, "port", "", "the camera's serial `device`")
+	flags.StringVar(&f.Port, "port", "", portUsage)
 	flags.IntVar(&f.Baud, "baud", 0, "baud `rate` (default: the model's own)")
-	flags.StringVar(&f.Commands, "commands", "", "camera `commands`, separated by semicolons, to run at the start and after each reconnect")
+	flags.StringVar(&f.Commands, "commands", "", "camera `commands`, separated by semicolons, to run at the start and after each reconnect or restart")
 }
 
 // apply gives a finished plan the user's own settings.

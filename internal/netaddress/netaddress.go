@@ -1,4 +1,4 @@
-// Package netaddress reads the addresses that may stand in place of an input's path.
+// Package netaddress reads the addresses that may stand in place of the path of an input or a serial port.
 package netaddress
 
 import (
@@ -39,7 +39,7 @@ func Parse(location string) (Address, error) {
 	number, portErr := strconv.ParseUint(port, 10, 16)
 	name, isInterface := strings.CutPrefix(option, "interface=")
 	switch {
-	case err != nil || portErr != nil || number == 0:
+	case err != nil || portErr != nil || number == 0 || strings.ContainsAny(host, "/@ "):
 		return Address{}, fmt.Errorf("%s is not %s://HOST:PORT, with a port from 1 to 65535 and an IPv6 address in brackets", location, scheme)
 	case scheme == "tcp" && host == "":
 		return Address{}, fmt.Errorf("%s names no host: camtap connects to the sender, which must be the server", location)

@@ -35,7 +35,7 @@ func (p *parser) Chain(_ *gstkit.Pad, buffer gstkit.Buffer) error {
 		}
 	}
 	err := buffer.Read(func(data []byte) error { return p.Write(data, buffer.PTS()) })
-	if stats := p.decoder.Stats(); err == nil && p.watchdog.barks(stats, time.Now()) {
+	if stats := p.decoder.Stats(); err == nil && p.watchdog.shouldWarn(stats, time.Now()) {
 		if stats.Frames == 0 {
 			p.el.Warn(fmt.Errorf("%w; still looking", p.decoder.Diagnose()))
 		} else {

@@ -18,11 +18,11 @@ type watchdog struct {
 	atFrame wire.Stats // when the last frame left
 	seen    time.Time
 	waited  time.Duration
-	barked  bool
+	warned  bool
 }
 
-// barks is called after each buffer. It is true once for each spell without a frame.
-func (w *watchdog) barks(stats wire.Stats, now time.Time) bool {
+// shouldWarn is called after each buffer. It is true once for each spell without a frame.
+func (w *watchdog) shouldWarn(stats wire.Stats, now time.Time) bool {
 	if stats.Frames != w.atFrame.Frames || w.seen.IsZero() {
 		*w = watchdog{atFrame: stats, seen: now}
 		return false
@@ -31,9 +31,9 @@ func (w *watchdog) barks(stats wire.Stats, now time.Time) bool {
 	w.seen = now
 	// A camera that waits for a trigger sends clean blanking, which is no fault.
 	troubled := stats.Frames == 0 || stats.Damaged+stats.Resyncs+stats.SkippedBytes != w.atFrame.Damaged+w.atFrame.Resyncs+w.atFrame.SkippedBytes
-	if w.barked || !troubled || w.waited < patience {
+	if w.warned || !troubled || w.waited < patience {
 		return false
 	}
-	w.barked = true
+	w.warned = true
 	return true
 }
