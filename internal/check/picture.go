@@ -1,0 +1,73 @@
+package check
+
+import (
+	"image"
+	"io"
+	"math/bits"
+	"slices"
+
+	"github.com/camtap/camtap/internal/probe"
+	"github.com/camtap/camtap/wire"
+)
+
+func isScene(from image.Image) bool {
+	switch from := from.(type) {
+	case *image.Gray:
+		return probe.IsScene(from.Rect.Dx(), widen(nil, from.Pix, 1))
+	case *image.Gray16:
+		pixels := widen(nil, from.Pix, 2)
+		for i, value := range pixels {
+			pixels[i] = bits.ReverseBytes16(value)
+		}
+		return probe.IsScene(from.Rect.Dx(), pixels)
+	}
+	return false
+}
+
+// A picture is a whole frame's main plane.
+type picture struct {
+	width, height int
+	interlaced    bool
+	pixels        []uint16
+}
+
+func widen(pixels []uint16, data []byte, pixelBytes int) []uint16 {
+	for pixel := range slices.Chunk(data, pixelBytes) {
+		value := uint16(pixel[0])
+		if pixelBytes == 2 {
+			value |= uint16(pixel[1]) << 8
+		}
+		pixels = append(pixels, value)
+	}
+	return pixels
+}
+
+// decode returns the first whole frames, with their size measured and nothing cropped.
+func decode(data []byte, newDecoder func(wire.Output, wire.Options) (wire.Decoder, error), limit int) (pictures []picture, stats wire.Stats) {
+	decoder, err := newDecoder(wire.OnFrame(func(f *wire.Frame) error {
+		p := picture{width: f.Width, height: f.Height, interlaced: f.Interlaced}
+		for y := range f.Height {
+			p.pixels = widen(p.pixels, f.Main.Row(y, f.Width*f.Pixel.Bytes()), f.Pixel.Bytes())
+		}
+		if pictures = append(pictures, p); len(pictures) == limit {
+			return io.EOF
+		}
+		return nil
+	}), wire.Options{OnDamage: wire.Drop})
+	if err != nil {
+		return nil, stats
+	}
+	// Why there are too few frames is for the finding on the video to say.
+	if _, err := decoder.Write(data); err == nil {
+		_ = decoder.Close()
+	}
+	return pictures, decoder.Stats()
+}
+
+// around returns the rows of the square that reaches so far from a pixel.
+func (p picture) around(x, y, reach int) (pixels []uint16) {
+	for row := max(y-reach, 0); row <= min(y+reach, p.height-1); row++ {
+		pixels = append(pixels, p.pixels[row*p.width:][max(x-reach, 0):min(x+reach+1, p.width)]...)
+	}
+	return pixels
+}
