@@ -34,7 +34,7 @@ func (s Source) PlanReadOnly(ctx context.Context, settings []string) (*Plan, err
 
 // CopyParserInput also writes the bytes that reach the parser to a file descriptor,
 // and returns the parser's name without "parse". It returns "" if there is no parser.
-// The plan's other sinks need async=false, or a file's first bytes wait in the copy for ever.
+// A sink that is added later needs async=false, or a file's first bytes wait in the copy for ever.
 func (p *Plan) CopyParserInput(descriptor int) (link string) {
 	before, _, found := strings.Cut(p.description, " name=parser")
 	at := strings.LastIndex(before, " ! ")
@@ -43,7 +43,8 @@ func (p *Plan) CopyParserInput(descriptor int) (link string) {
 	}
 	factory, _, _ := strings.Cut(before[at+len(" ! "):], " ")
 	// The copy is linked first and has no queue, so it has the bytes on which a parser fails.
-	p.description = before[:at] + " ! tee name=copier ! fdsink name=copy sync=false async=false copier." + p.description[at:]
+	p.description = before[:at] + " ! tee name=copier ! fdsink name=copy sync=false async=false copier." +
+		strings.ReplaceAll(p.description[at:], "fakesink", "fakesink async=false")
 	p.Set("copy", "fd", descriptor)
 	return strings.TrimSuffix(factory, "parse")
 }
