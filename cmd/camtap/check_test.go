@@ -120,6 +120,10 @@ func TestCheckOnFiles(t *testing.T) {
 
 	capture, recording := testenv.WriteFile(t, "capture", sd16bCapture(t, 3)), filepath.Join(t.TempDir(), "a.mkv")
 	expectPoints(t, runCheck(t, "--input", capture, "--interface", "bt656"), check.DoesNotHold, "video layout", "Use --interface sd16b")
+	twoPictures := filepath.Join(t.TempDir(), "mixed")
+	succeed(t, "sim", "--camera", "lgc6122", "--interface", "cml", "--mode", "mixed", "--size", "64x48", "--video", twoPictures, "--count", "3", "--fast")
+	expectPoints(t, runCheck(t, "--input", twoPictures, "--aux"), check.Holds, "video cml-length", "of 64 × 48")
+
 	succeed(t, "record", "--input", capture, recording)
 	expectPoints(t, runCheck(t, "--input", recording, "--loop"), check.Holds, "video", "3 came, of 160 × 120")
 }

@@ -11,7 +11,7 @@ import (
 )
 
 // ParserSettings are the parser's properties that a report keeps.
-var ParserSettings = append([]string{"top-field", "luma-byte", "dval"}, variantSettings...)
+var ParserSettings = append([]string{"top-field", "luma-byte", "dval", "width", "height", "pixels"}, variantSettings...)
 
 // variantSettings choose among the variants of a link.
 var variantSettings = []string{"layout", "mode", "depth", "word-bits"}
@@ -56,7 +56,7 @@ func judgeLayout(ctx context.Context, v *Video) Finding {
 	used, _ := v.variant()
 	seen, err := found.variant()
 	if err != nil {
-		return f.unknown("They look like %s.", report.Link).advise("Take %s out of the report, and give it to camtap probe.", videoName)
+		return judgeBareSize(f, v, report)
 	}
 	for _, name := range append([]string{"dval"}, variantSettings...) {
 		if found.Settings[name] != "" || v.Link == found.Link && v.setting(name) != found.setting(name) {
@@ -69,8 +69,8 @@ func judgeLayout(ctx context.Context, v *Video) Finding {
 	// A capture may begin within a word, which the parsers put right themselves.
 	rewired = rewired && (v.Frames == 0 || len(report.Fixes) > 1 || !strings.Contains(sampler, " skip="))
 	sameWords := seen.Link == used.Link && seen.ClockBytes == used.ClockBytes && found.setting("layout") == v.setting("layout")
-	switch {
-	case v.Frames > 0 && !isScene(report.Picture):
+	switch shown := pictureOf(report.Picture); {
+	case v.Frames > 0 && !probe.IsScene(shown.width, shown.pixels):
 		return f.unknown("The picture is flat, a test pattern or noise, which fits other layouts too.").advise(sceneAdvice)
 	case rewired:
 		return f.fails("They hold %s, but %s.", report.Link, strings.Join(report.Fixes, "; ")).

@@ -6,29 +6,28 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/camtap/camtap/internal/probe"
 	"github.com/camtap/camtap/wire"
 )
-
-func isScene(from image.Image) bool {
-	switch from := from.(type) {
-	case *image.Gray:
-		return probe.IsScene(from.Rect.Dx(), widen(nil, from.Pix, 1))
-	case *image.Gray16:
-		pixels := widen(nil, from.Pix, 2)
-		for i, value := range pixels {
-			pixels[i] = bits.ReverseBytes16(value)
-		}
-		return probe.IsScene(from.Rect.Dx(), pixels)
-	}
-	return false
-}
 
 // A picture is a whole frame's main plane.
 type picture struct {
 	width, height int
 	interlaced    bool
 	pixels        []uint16
+}
+
+// pictureOf takes the probe's picture, which may be nil.
+func pictureOf(from image.Image) (p picture) {
+	switch from := from.(type) {
+	case *image.Gray:
+		p.width, p.pixels = from.Rect.Dx(), widen(nil, from.Pix, 1)
+	case *image.Gray16:
+		p.width, p.pixels = from.Rect.Dx(), widen(nil, from.Pix, 2)
+		for i, value := range p.pixels {
+			p.pixels[i] = bits.ReverseBytes16(value)
+		}
+	}
+	return p
 }
 
 func widen(pixels []uint16, data []byte, pixelBytes int) []uint16 {

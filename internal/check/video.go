@@ -18,8 +18,8 @@ func judgeVideo(ctx context.Context, r *Report, t *transcript) []Finding {
 	if v == nil {
 		v = &Video{}
 	}
-	// The SD16B's packets have only one layout, and bare frames have none.
-	if _, err := v.variant(); len(v.Bytes) > 0 && (v.Frames == 0 || err == nil && v.Link != "sd16b") {
+	// The SD16B's packets have only one layout.
+	if len(v.Bytes) > 0 && (v.Frames == 0 || v.Link != "sd16b") {
 		layout := judgeLayout(ctx, v)
 		if layout.Verdict == DoesNotHold {
 			if findings[0] = findings[0].advise("Put the layout right first."); findings[0].Verdict == Holds {
@@ -28,7 +28,9 @@ func judgeVideo(ctx context.Context, r *Report, t *transcript) []Finding {
 		}
 		findings = append(findings, layout)
 	}
-	switch {
+	switch _, noLink := v.variant(); {
+	case noLink != nil && v.Frame != nil && (v.Live || v.Link != ""): // not a recording
+		findings = append(findings, judgeByteOrder(v.Frame))
 	case v.Link == "bt656":
 		findings = append(findings, judgeFieldOrder(v))
 	case v.Link == "bt1120":

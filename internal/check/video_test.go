@@ -2,6 +2,8 @@ package check
 
 import (
 	"encoding/binary"
+	"fmt"
+	"image"
 	"math"
 	"math/bits"
 	"math/rand/v2"
@@ -9,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/camtap/camtap/control"
+	"github.com/camtap/camtap/internal/probe"
 	"github.com/camtap/camtap/wire"
 	"github.com/camtap/camtap/wire/bt1120"
 	"github.com/camtap/camtap/wire/bt656"
@@ -140,6 +143,38 @@ func TestFindingsOnTheLinks(t *testing.T) {
 	expect(t, small, "picture-size", DoesNotHold, "160 × 96")
 	card := judge(t, &Report{Camera: "horizon", Video: &Video{Frames: 4, Frame: &Frame{640, 512, 1, make([]byte, 640*512)}}})
 	expect(t, card, "picture-size", CannotTell, "own link")
+}
+
+func TestFramesFromADriverShowTheirByteOrder(t *testing.T) {
+	for name, c := range map[string]struct {
+		frame   *wire.Frame
+		verdict Verdict
+	}{
+		"right":     {frameOf(0, testWidth, testHeight, 14, hills, nil), Holds},
+		"exchanged": {frameOf(0, testWidth, testHeight, 14, hills, bits.ReverseBytes16), DoesNotHold},
+		"one byte":  {frameOf(0, testWidth, testHeight, 14, hills, func(v uint16) uint16 { return v & 0xFF00 }), CannotTell},
+		"noise":     {frameOf(0, testWidth, testHeight, 14, noise, nil), CannotTell},
+		"8 bits":    {frameOf(0, testWidth, testHeight, 8, hills, nil), CannotTell},
+	} {
+		t.Run(name, func(t *testing.T) {
+			frame := &Frame{testWidth, testHeight, c.frame.Pixel.Bytes(), c.frame.Main.Pix}
+			expect(t, judge(t, &Report{Video: &Video{Live: true, Frames: 1, Frame: frame}}), "pixels", c.verdict, "")
+		})
+	}
+}
+
+func TestTheSizeOfBareFramesIsComparedWithTheProbes(t *testing.T) {
+	const link = "raw"
+	truth := frameOf(0, testWidth, testHeight, 8, hills, nil).Main.Pix
+	found := &probe.Report{Interface: link, Width: testWidth, Height: testHeight,
+		Picture: &image.Gray{Pix: truth, Stride: testWidth, Rect: image.Rect(0, 0, testWidth, testHeight)}}
+	for size, want := range map[image.Point]Verdict{{testWidth, testHeight}: Holds, {128, 120}: DoesNotHold, {testWidth, 48}: CannotTell} {
+		v := &Video{Link: link, Settings: map[string]string{"width": fmt.Sprint(size.X), "height": fmt.Sprint(size.Y)},
+			Frame: &Frame{size.X, size.Y, 1, truth[:size.X*size.Y]}}
+		if got := judgeBareSize(Finding{}, v, found); got.Verdict != want {
+			t.Errorf("%v: got %+v", size, got)
+		}
+	}
 }
 
 // measuring is a MicroIII whose centre, hottest and coldest points have these pixels, and which reads these temperatures.
