@@ -71,8 +71,12 @@ func tapped(t *testing.T, split control.SplitFunc, answer func(request []byte) [
 	return ptytest.New(t, everyByte, func(line *ptytest.Line, data []byte) {
 		pending = append(pending, data...)
 		for advance, request := split(pending); advance > 0; advance, request = split(pending) {
-			if pending = pending[advance:]; request != nil {
-				line.Send(answer(request))
+			if pending = pending[advance:]; request == nil {
+				continue
+			}
+			// Even an empty write would wait behind video that nobody reads.
+			if reply := answer(request); reply != nil {
+				line.Send(reply)
 			}
 		}
 	})

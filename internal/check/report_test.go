@@ -3,7 +3,6 @@ package check
 import (
 	"archive/zip"
 	"bytes"
-	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -77,10 +76,7 @@ func readAndJudge(t *testing.T, file []byte) {
 }
 
 func FuzzRead(f *testing.F) {
-	file, err := os.ReadFile(version1)
-	if err != nil {
-		f.Fatal(err)
-	}
+	file := archive(f, `{"version":1,"video":{"frame":{"width":1,"height":1,"pixel_bytes":1}}}`, []byte{1}, []byte{2})
 	f.Add(file)
 	f.Add(file[:len(file)/2])
 	f.Fuzz(readAndJudge)
