@@ -24,6 +24,7 @@ const (
 	Header        Flags = C.GST_BUFFER_FLAG_HEADER
 	Marker        Flags = C.GST_BUFFER_FLAG_MARKER
 	Gap           Flags = C.GST_BUFFER_FLAG_GAP
+	Interlaced    Flags = C.GST_VIDEO_BUFFER_FLAG_INTERLACED
 	TopFieldFirst Flags = C.GST_VIDEO_BUFFER_FLAG_TFF
 )
 

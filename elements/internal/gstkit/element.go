@@ -72,6 +72,9 @@ func kitInstanceInit(instance *C.GstElement, klass *C.GstElementClass) {
 	}
 	el.guard(func() error {
 		el.impl = el.class.New.make(el)
+		if _, ranks := el.impl.(InputRanker); ranks {
+			C.gst_base_transform_set_prefer_passthrough(cast[C.GstBaseTransform](instance), C.FALSE)
+		}
 		return nil
 	})
 }
@@ -188,8 +191,8 @@ func kitAddLatency(instance *C.GstElement, query *C.GstQuery) {
 }
 
 // RunningTime reads the pipeline's clock. It is NoTime before PLAYING.
-func (el *Element) RunningTime() time.Duration {
-	return time.Duration(C.gst_element_get_current_running_time(el.c))
+func (o Object) RunningTime() time.Duration {
+	return time.Duration(C.gst_element_get_current_running_time(o.c))
 }
 
 // WaitUntil blocks until the pipeline's clock shows this running time. With

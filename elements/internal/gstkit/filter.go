@@ -25,6 +25,12 @@ type CapsConverter interface {
 	ConvertCaps(format Structure, downstream bool) Caps
 }
 
+// InputRanker is a CapsConverter that prefers some input formats, whatever downstream prefers.
+type InputRanker interface {
+	// RankedInputs lists the values of the field "format", the best first.
+	RankedInputs() []string
+}
+
 // Idler is a Filter or Inspector that at times has nothing to do.
 type Idler interface {
 	// Idle is asked before each frame. If true, the frame passes for free.
@@ -63,6 +69,9 @@ func kitConvertCaps(instance *C.GstElement, caps *C.GstCaps, downstream C.gboole
 		for _, format := range capsFromC(caps) {
 			converted = slices.Concat(converted, converter.ConvertCaps(format, downstream != 0))
 		}
+		if ranker, ok := converter.(InputRanker); ok && downstream == 0 {
+			converted = inOrderOf(ranker.RankedInputs(), converted)
+		}
 		other = converted.toC()
 		return nil
 	})
@@ -70,6 +79,18 @@ func kitConvertCaps(instance *C.GstElement, caps *C.GstCaps, downstream C.gboole
 		return C.gst_caps_new_empty()
 	}
 	return other
+}
+
+// inOrderOf gives each format a structure of its own, because sources follow only the order of structures.
+func inOrderOf(names []string, formats Caps) (ordered Caps) {
+	for _, name := range names {
+		for _, format := range formats {
+			if format.Allows("format", name) {
+				ordered = append(ordered, format.With("format", name))
+			}
+		}
+	}
+	return ordered
 }
 
 //export kitConfigureFilter
