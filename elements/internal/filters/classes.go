@@ -13,4 +13,5 @@ var Classes = []gstkit.Class{
 	measureClass,
 	centroidClass,
 	mergeClass,
+	extractClass,
 }
