@@ -2,6 +2,8 @@ package filters
 
 import (
 	"errors"
+	"fmt"
+	"strings"
 
 	"github.com/camtap/camtap/elements/internal/gstkit"
 	"github.com/camtap/camtap/imaging"
@@ -12,7 +14,7 @@ var scaleClass = gstkit.Class{
 	Title:       "Thermal scale",
 	Kind:        "Filter/Converter/Video",
 	Description: "Turns a camera's temperature pixels into linear radiometric video",
-	Pads:        filterPads(videoCaps(grey16, grey16BE), videoCaps(grey16, grey16BE)),
+	Pads:        filterPads(anyGrey, anyGrey), // GRAY8 links, so that its refusal can give the remedy
 	New:         gstkit.AsFilter(newThermalScale),
 }
 
@@ -79,9 +81,33 @@ func (f *thermalScale) ConvertCaps(format gstkit.Structure, downstream bool) gst
 	return gstkit.Caps{format.With("temp-scale", s.scale().Step, "temp-offset", s.scale().Offset)}
 }
 
-func (f *thermalScale) Configure(_, _ *gstkit.VideoInfo) error {
+// RankedInputs makes a source that has both depths choose 16 bits.
+func (*thermalScale) RankedInputs() []string { return []string{grey16, grey16BE, grey8} }
+
+func (f *thermalScale) Configure(in, _ *gstkit.VideoInfo) error {
+	const remedy = "If the driver mislabels 16-bit words, say what they are with --pixels gray16le " +
+		"(in a pipeline, grayextract pixels=gray16le). Otherwise set the camera to send temperatures, or use no scale"
+	if depth, _ := depthOf(in); depth == 8 {
+		return errors.New("a temperature scale needs the camera's 16-bit values, but these pixels have 8 bits. " + remedy)
+	}
+	if converter, from := f.conversionUpstream(); converter != "" {
+		return fmt.Errorf("a temperature scale needs the camera's own values, but %s made these from %s: take it out. %s", converter, from, remedy)
+	}
 	f.dual = gstkit.Load(f.el, &f.settings).named == imaging.IRayDual()
 	return nil
+}
+
+// conversionUpstream finds a converter that makes 16-bit grey from another kind of pixel.
+func (f *thermalScale) conversionUpstream() (converter, from string) {
+	for element := range f.el.Upstream() {
+		if factory := element.Factory(); strings.Contains(factory, "conv") { // videoconvert, v4l2convert, nvvidconv
+			from, to := element.InputFormat().Text("format"), element.OutputFormat().Text("format")
+			if from != "" && !strings.HasPrefix(from, "GRAY16") && strings.HasPrefix(to, "GRAY16") {
+				return factory, from
+			}
+		}
+	}
+	return "", ""
 }
 
 func (f *thermalScale) Idle() bool { return !f.dual }
