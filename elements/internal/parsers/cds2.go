@@ -1,6 +1,7 @@
 package parsers
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/camtap/camtap/elements/internal/gstkit"
@@ -21,14 +22,17 @@ var cds2Class = gstkit.Class{
 }
 
 type cds2Splitter struct {
+	el       *gstkit.Element
 	info     *gstkit.VideoInfo
 	format   wire.Format
 	in       gstkit.Frame
 	src, aux outlet
+	warned   bool
 }
 
 func newCDS2Splitter(el *gstkit.Element) *cds2Splitter {
 	return &cds2Splitter{
+		el:  el,
 		src: outlet{pad: el.Pad("src"), announces: true},
 		aux: outlet{pad: el.Pad("aux"), announces: true, mayColour: true},
 	}
@@ -39,7 +43,7 @@ func (*cds2Splitter) Start() error { return nil }
 func (c *cds2Splitter) Stop() {
 	c.src.stop()
 	c.aux.stop()
-	c.info = nil
+	c.info, c.warned = nil, false
 }
 
 func (c *cds2Splitter) configure(caps gstkit.Structure) error {
@@ -105,10 +109,26 @@ func (c *cds2Splitter) Chain(_ *gstkit.Pad, buffer gstkit.Buffer) (err error) {
 		return err
 	}
 	cds2.Split(&out, planeOf(&c.in))
+	if !c.warned && !buffer.Has(gstkit.Corrupted) && exceeds14Bits(out.Main.Row(out.Height/2, 2*out.Width)) {
+		c.warned = true
+		c.el.Warn(errors.New("the temperatures are wrong, as they have more than 14 bits: set the camera's output to CDS_2, " +
+			"or, if the driver swaps the bytes, give --pixels gray16be (in a pipeline, grayextract pixels=gray16be)"))
+	}
 
 	l := label{
 		pts: buffer.PTS(), duration: buffer.Duration(), number: buffer.Offset(),
 		corrupted: buffer.Has(gstkit.Corrupted), discont: buffer.Has(gstkit.Discont), facts: buffer.Facts(),
 	}
 	return combineFlows(c.src.send(l), c.aux.send(l))
+}
+
+// exceeds14Bits reports whether more of a row's words are too large than bit errors would explain.
+func exceeds14Bits(row []byte) bool {
+	count := 0
+	for i := 1; i < len(row); i += 2 {
+		if row[i] > 0x3F {
+			count++
+		}
+	}
+	return count > len(row)/2/4
 }
