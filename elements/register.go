@@ -19,6 +19,7 @@ import (
 	"github.com/camtap/camtap/elements/internal/parsers"
 	"github.com/camtap/camtap/elements/internal/sd16bsrc"
 	"github.com/camtap/camtap/elements/internal/sinks"
+	"github.com/camtap/camtap/elements/internal/v4l2"
 	"github.com/camtap/camtap/internal/version"
 )
 
@@ -28,7 +29,7 @@ var plugin = gstkit.Plugin{
 	Version:     version.Version,
 	Origin:      "https://github.com/camtap/camtap",
 	Classes: slices.Concat(capturesrc.Classes, sd16bsrc.Classes, camsim.Classes, captures.Classes,
-		parsers.Classes, camctl.Classes, filters.Classes, sinks.Classes),
+		parsers.Classes, camctl.Classes, filters.Classes, sinks.Classes, v4l2.Classes),
 	Typefinders: captures.Typefinders,
 }
 
@@ -44,3 +45,6 @@ func PluginDescription() unsafe.Pointer { return plugin.Export() }
 
 // Installed reports whether GStreamer has an element of this name.
 func Installed(name string) bool { return Register() == nil && gstkit.HasElement(name) }
+
+// IsV4L2Device reports whether a path names a V4L2 device. It does not open the device.
+func IsV4L2Device(path string) bool { return v4l2.IsDevice(path) }
