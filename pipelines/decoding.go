@@ -64,7 +64,7 @@ func (p *Plan) takeAux() error {
 		return invalidf("only CML, CDS_2 and Camera Link have a second picture")
 	}
 	p.expectTwoPictures()
-	p.description += fmt.Sprintf(" %s.src ! queue ! fakesink %[1]s.aux ! queue", from)
+	p.description += fmt.Sprintf(" %s.aux ! queue", from) // a sink on src would keep a limited job from ending
 	return nil
 }
 
