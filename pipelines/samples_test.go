@@ -43,6 +43,9 @@ func TestEverySampleRuns(t *testing.T) {
 			if info, _ := os.Stat(name); info.Mode()&0o100 == 0 {
 				t.Error("it is not executable")
 			}
+			if strings.HasPrefix(name, "v4l2-") {
+				return // cmd/camtap runs these on a fake device
+			}
 			runBriefly(t, t.TempDir(), string(script))
 		})
 	}
