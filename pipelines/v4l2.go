@@ -1,11 +1,51 @@
 package pipelines
 
+import (
+	"cmp"
+	"strings"
+
+	"github.com/camtap/camtap/elements"
+)
+
+// rasterPictures are the sizes of the pictures that cameras put in the middle of a television raster.
+var rasterPictures = map[string]string{"lgc6122": "640x512"}
+
 // isV4L2 reports whether the input is to be read through a V4L2 driver.
-func (s Source) isV4L2(l link) bool { return l.name == captureCard }
+func (s Source) isV4L2(l link) bool { return l.name == captureCard || elements.IsV4L2Device(s.Input) }
 
 func (s Source) planV4L2(p *Plan, l link) error {
-	p.add("source", "v4l2src")
-	p.Set("source", "device", s.Input)
-	p.Then(l.decoder)
+	p.captureV4L2(s.Input, "")
+	if s.Interface == "cds2" {
+		// The words arrive low byte first, whatever the driver calls them.
+		p.extract(cmp.Or(s.Pixels, "gray16le"), s.Window)
+		p.decode("cds2split")
+		return nil
+	}
+	if s.Scale != "" && strings.EqualFold(s.Pixels, "gray8") {
+		return invalidf("--scale needs the camera's 16-bit values: give --pixels gray16le or gray16be, or use no scale")
+	}
+	if s.Interface != "" && l.name != captureCard {
+		p.notef("%s is a V4L2 device, which has already decoded %s: reading its frames", s.Input, l.name)
+	}
+	p.extract(s.Pixels, s.Window)
+	if picture := rasterPictures[s.Camera]; picture != "" && s.Window == "" {
+		p.notef("of a 720x576 or 1920x1080 frame, only the %s's %s picture in the middle is kept: --window chooses another part", s.Camera, picture)
+		p.Set("extract", "raster-picture", picture)
+	}
 	return nil
+}
+
+// captureV4L2 adds the source. size, written WxH, picks one of the device's sizes and may be empty.
+func (p *Plan) captureV4L2(device, size string) {
+	p.add("source", "v4l2capture")
+	p.Set("source", "device", device)
+	p.Set("source", "size", size)
+}
+
+// extract adds the element that reads frames as these pixels, and keeps this
+// window of them. Either may be empty.
+func (p *Plan) extract(pixels, window string) {
+	p.add("extract", "grayextract")
+	p.Set("extract", "pixels", cmp.Or(strings.ToLower(strings.TrimSpace(pixels)), "auto"))
+	p.Set("extract", "window", window)
 }
