@@ -47,6 +47,15 @@ static int kit_v4l2_detects_timings(int fd) {
   return ioctl(fd, VIDIOC_QUERY_DV_TIMINGS, &timings) == 0;
 }
 
+static int kit_v4l2_weaves(int fd) {
+  struct v4l2_format f = {.type = kit_v4l2_type(fd)};
+  __u32 *field = f.type == V4L2_BUF_TYPE_VIDEO_CAPTURE ? &f.fmt.pix.field : &f.fmt.pix_mp.field;
+  if (ioctl(fd, VIDIOC_G_FMT, &f) != 0)
+    return 0;
+  *field = V4L2_FIELD_INTERLACED;
+  return ioctl(fd, VIDIOC_TRY_FMT, &f) == 0 && V4L2_FIELD_HAS_BOTH(*field);
+}
+
 static int kit_v4l2_has_525_lines(int fd) {
   v4l2_std_id standard = 0;
   return ioctl(fd, VIDIOC_G_STD, &standard) == 0 && (standard & V4L2_STD_525_60) && !(standard & V4L2_STD_625_50);
@@ -96,6 +105,9 @@ func (d V4L2Device) UnscaledSize() (width, height int) {
 
 // DetectsTimings reports whether the device measures its signal, as SDI and HDMI cards do.
 func (d V4L2Device) DetectsTimings() bool { return C.kit_v4l2_detects_timings(C.int(d)) != 0 }
+
+// Weaves reports whether the driver can put both fields of a frame in one buffer.
+func (d V4L2Device) Weaves() bool { return C.kit_v4l2_weaves(C.int(d)) != 0 }
 
 // BottomFieldFirst reports whether the television standard that is set sends the bottom field first.
 func (d V4L2Device) BottomFieldFirst() bool { return C.kit_v4l2_has_525_lines(C.int(d)) != 0 }

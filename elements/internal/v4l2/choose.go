@@ -66,7 +66,8 @@ func asGrey(s gstkit.Structure) gstkit.Structure {
 
 // chooseFormat tells v4l2src which format to take, and returns what the user should know of the choice.
 func (s *session) chooseFormat(settings settings, pad *gstkit.Pad) (warning, err error) {
-	offers, codes := listOffers(s.v4l2src.OfferedFormats()), s.device.Formats()
+	caps := s.v4l2src.OfferedFormats()
+	offers, codes := listOffers(caps), s.device.Formats()
 	if offers == nil {
 		return nil, fmt.Errorf("%s offers %s, which cannot be read: camtap needs Y16, GREY, 8-bit Bayer, YUV or RGB",
 			settings.device, strings.Join(codes, ", "))
@@ -104,15 +105,18 @@ func (s *session) chooseFormat(settings settings, pad *gstkit.Pad) (warning, err
 	if settings.size == (image.Point{}) && s.device.DetectsTimings() {
 		chosen = chosen.Without("width", "height", "framerate") // v4l2src follows the signal
 	}
-	return deeperFormat(settings, chosen.Text("format"), offers, codes), s.sink.Set("caps", inAnyFieldOrder(chosen))
+	return deeperFormat(settings, chosen.Text("format"), offers, codes), s.sink.Set("caps", s.withFieldOrder(chosen, caps))
 }
 
-// inAnyFieldOrder writes caps for whole frames, or else single fields. v4l2src
-// also offers single fields without their caps feature, and then fails on them.
-func inAnyFieldOrder(format gstkit.Structure) string {
-	frames := format.With("interlace-mode", gstkit.List{"progressive", "interleaved"})
-	fields := format.With("interlace-mode", "alternate")
-	return frames.String() + strings.Replace(fields.String(), format.Name, format.Name+"(format:Interlaced)", 1)
+// withFieldOrder writes caps for whole frames and, unless the driver can weave, for single fields.
+// They state the mode because v4l2src also offers fields without their caps feature, and then fails on them.
+func (s *session) withFieldOrder(format gstkit.Structure, offered gstkit.Caps) string {
+	frames := format.With("interlace-mode", gstkit.List{"progressive", "interleaved"}).String()
+	hasFields := slices.ContainsFunc(offered, func(o gstkit.Structure) bool { return o.Text("interlace-mode") == "alternate" })
+	if hasFields && s.device.Weaves() { // given the choice, v4l2src takes fields
+		return frames
+	}
+	return frames + strings.Replace(format.With("interlace-mode", "alternate").String(), format.Name, format.Name+"(format:Interlaced)", 1)
 }
 
 // largest picks the size for the first format. A range of sizes means a scaler, which should stay off.
