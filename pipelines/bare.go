@@ -55,12 +55,18 @@ func (s Source) planBareFrames(ctx context.Context, p *Plan, link link, isStream
 	if err != nil {
 		return err
 	}
+	if s.Scale != "" && l.Pixels == raw.Gray8 {
+		return errScaleOfBytes
+	}
 	p.decode(link.decoder)
 	p.Set("parser", "width", l.width)
 	p.Set("parser", "height", l.height)
 	p.Set("parser", "pixels", raw.PixelsNames[l.Pixels])
 	p.Set("parser", "marker", s.Marker)
 	p.Set("parser", "header", s.FrameHeader)
+	if s.Window != "" {
+		p.extract("", s.Window)
+	}
 
 	switch mode := strings.ToLower(s.DMA.Mode); {
 	case s.Packets.Row != "":

@@ -29,7 +29,7 @@ var plainLinks = []link{
 	{"cameralink", "cameralinkparse"},
 	{"sd16b", "sd16bparse"},
 	{bareFrames, "rawparse"},
-	{captureCard, "videoconvert ! capsfilter caps=video/x-raw,format={GRAY8,GRAY16_LE}"},
+	{captureCard, ""}, // the card has decoded it,
 }
 
 // irayCameraLink is a board on an IRay core's parallel bus.

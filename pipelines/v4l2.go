@@ -10,11 +10,18 @@ import (
 // rasterPictures are the sizes of the pictures that cameras put in the middle of a television raster.
 var rasterPictures = map[string]string{"lgc6122": "640x512"}
 
+var errScaleOfBytes = invalidf("--scale needs the camera's 16-bit values: give --pixels gray16le or gray16be, or use no scale")
+
 // isV4L2 reports whether the input is to be read through a V4L2 driver.
 func (s Source) isV4L2(l link) bool { return l.name == captureCard || elements.IsV4L2Device(s.Input) }
 
 func (s Source) planV4L2(p *Plan, l link) error {
-	p.captureV4L2(s.Input, "")
+	if s.Marker != "" || s.FrameHeader != 0 || s.DMA != (DMA{}) {
+		return invalidf("%s is a V4L2 device, which gives whole frames: leave out --marker, --frame-header and the --dma flags", s.Input)
+	}
+	p.add("source", "v4l2capture")
+	p.Set("source", "device", s.Input)
+	p.Set("source", "size", s.Size)
 	if s.Interface == "cds2" {
 		// The words arrive low byte first, whatever the driver calls them.
 		p.extract(cmp.Or(s.Pixels, "gray16le"), s.Window)
@@ -22,7 +29,7 @@ func (s Source) planV4L2(p *Plan, l link) error {
 		return nil
 	}
 	if s.Scale != "" && strings.EqualFold(s.Pixels, "gray8") {
-		return invalidf("--scale needs the camera's 16-bit values: give --pixels gray16le or gray16be, or use no scale")
+		return errScaleOfBytes
 	}
 	if s.Interface != "" && l.name != captureCard {
 		p.notef("%s is a V4L2 device, which has already decoded %s: reading its frames", s.Input, l.name)
@@ -33,13 +40,6 @@ func (s Source) planV4L2(p *Plan, l link) error {
 		p.Set("extract", "raster-picture", picture)
 	}
 	return nil
-}
-
-// captureV4L2 adds the source. size, written WxH, picks one of the device's sizes and may be empty.
-func (p *Plan) captureV4L2(device, size string) {
-	p.add("source", "v4l2capture")
-	p.Set("source", "device", device)
-	p.Set("source", "size", size)
 }
 
 // extract adds the element that reads frames as these pixels, and keeps this

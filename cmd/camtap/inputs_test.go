@@ -34,6 +34,12 @@ func TestBareFramesDecodeAndRecordExactly(t *testing.T) {
 		succeed(t, slices.Concat([]string{"decode", "-o", folder}, args)...)
 		expectRampFrames(t, folder, "png", 3)
 	}
+	folder := t.TempDir()
+	succeed(t, slices.Concat([]string{"decode", "-o", folder, "--window", "8 100 16 20"}, flags)...)
+	if part := readPicture(t, filepath.Join(folder, "frame-000002.png")).(*image.Gray16); part.Rect.Size() != image.Pt(16, 20) || part.Gray16At(0, 0).Y != rampValue(2, 100*160+8) {
+		t.Errorf("the window has %v, and starts with %v", part.Rect, part.At(0, 0))
+	}
+	expectRefusal(t, 2, "16-bit values", slices.Concat([]string{"decode", "-o", t.TempDir()}, flags, []string{"--pixels", "gray8"})...)
 	expectRefusal(t, 1, "the markers are 38406 bytes apart", "decode", capture, t.TempDir(), "--interface", "raw", "--size", "160x119", "--marker", "aa55??0d")
 }
 

@@ -91,8 +91,17 @@ func describeDamage(pipeline *elements.Pipeline, concealed uint64) string {
 	if dropped := inputCounter(pipeline, "parser", "dropped") + unreadable; dropped > 0 {
 		parts = append(parts, fmt.Sprintf("%d more dropped or lost", dropped))
 	}
+	parts = append(parts, describeDatagrams(pipeline)...)
+	if parts == nil {
+		return ""
+	}
+	return " (" + strings.Join(parts, "; ") + ")"
+}
+
+// describeDatagrams says what became of a UDP input's datagrams that were not used.
+func describeDatagrams(pipeline *elements.Pipeline) (parts []string) {
 	count := func(field string) uint64 { return inputCounter(pipeline, "source", field) }
-	if lost := count("lost"); lost > 0 {
+	if lost := count("lost"); lost > 0 && count("datagrams") > 0 { // a V4L2 source counts lost frames
 		parts = append(parts, fmt.Sprintf("%d of %d datagrams lost", lost, lost+count("datagrams")))
 	}
 	if dropped := count("kernel-drops"); dropped > 0 {
@@ -101,10 +110,7 @@ func describeDamage(pipeline *elements.Pipeline, concealed uint64) string {
 	if rejected := count("rejected"); rejected > 0 {
 		parts = append(parts, fmt.Sprintf("%d datagrams left out", rejected))
 	}
-	if parts == nil {
-		return ""
-	}
-	return " (" + strings.Join(parts, "; ") + ")"
+	return parts
 }
 
 // start applies the user's settings, tells of what was assumed, and plays the plan.

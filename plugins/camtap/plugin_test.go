@@ -10,7 +10,7 @@ import (
 	"github.com/camtap/camtap/wire/lvdsf"
 )
 
-const elementNames = `capturesrc sd16bsrc camsimsrc recordingsrc recordingsink logicsample
+const elementNames = `capturesrc sd16bsrc camsimsrc recordingsrc recordingsink logicsample v4l2capture grayextract rawparse
 	sd16bparse bt656parse bt1120parse lvdsfparse lvdshparse cmlparse cmosparse cameralinkparse cds2split camctl
 	thermalagc thermalpalette thermaldenoise thermalscale thermalmeasure thermalcentroid dualccdmerge camrtspsink camwebrtcsink`
 

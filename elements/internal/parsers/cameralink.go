@@ -1,6 +1,8 @@
 package parsers
 
 import (
+	"image"
+
 	"github.com/camtap/camtap/elements/internal/gstkit"
 	"github.com/camtap/camtap/wire"
 	"github.com/camtap/camtap/wire/cameralink"
@@ -35,7 +37,7 @@ func newCameraLink(el *gstkit.Element) (s *Stream) {
 	})
 	s.usualRate = func(f wire.Format) gstkit.Fraction {
 		timing := s.decoder.Timing()
-		if s.active.crop == (window{}) {
+		if s.active.crop == (image.Point{}) {
 			timing.Width, timing.Height = f.Width, f.Height // those of a damaged frame do not count
 		}
 		return ad081clRate(timing)

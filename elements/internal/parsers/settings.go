@@ -1,25 +1,23 @@
 package parsers
 
 import (
-	"strings"
+	"image"
 
 	"github.com/camtap/camtap/elements/internal/gstkit"
-	"github.com/camtap/camtap/internal/dimensions"
+	"github.com/camtap/camtap/elements/internal/rawformat"
 	"github.com/camtap/camtap/wire"
 )
 
 // settings are the properties that every parser has. They are read when it starts.
 type settings struct {
 	width, height int
-	crop          window
+	crop          image.Point
 	rate          gstkit.Fraction
 	onDamage      wire.DamagePolicy
 }
 
-type window struct{ width, height int }
-
 func (s *settings) bind(el *gstkit.Element) {
-	gstkit.Parsed(el, &s.crop, "crop", "Size of a centred window to keep, as WIDTHxHEIGHT", parseWindow)
+	gstkit.Parsed(el, &s.crop, "crop", "Size of a centred window to keep, as WIDTHxHEIGHT", rawformat.ParseSize)
 	gstkit.Var(el, &s.rate, "framerate", "Frame rate for the caps, and for timing bytes that have no timestamps (0/1 = the link's usual rate)")
 	gstkit.Enum(el, &s.onDamage, "on-damage", "What becomes of a damaged frame", []gstkit.Choice[wire.DamagePolicy]{
 		{Value: wire.Conceal, Name: "conceal", Blurb: "Take the missing rows from the last frame, and flag it as corrupted"},
@@ -34,15 +32,7 @@ func (s *settings) bindSize(el *gstkit.Element) {
 }
 
 func (s settings) options() wire.Options {
-	return wire.Options{Width: s.width, Height: s.height, CropWidth: s.crop.width, CropHeight: s.crop.height, OnDamage: s.onDamage}
-}
-
-func parseWindow(text string) (window, error) {
-	if strings.TrimSpace(text) == "" {
-		return window{}, nil
-	}
-	width, height, err := dimensions.Parse(text)
-	return window{width, height}, err
+	return wire.Options{Width: s.width, Height: s.height, CropWidth: s.crop.X, CropHeight: s.crop.Y, OnDamage: s.onDamage}
 }
 
 func fps(n int) gstkit.Fraction { return gstkit.Fraction{Num: n, Den: 1} }

@@ -5,6 +5,7 @@
  * buffer, so poll works as it is. Buffers are exported memory files. */
 #define _GNU_SOURCE
 #include <errno.h>
+#include <fcntl.h>
 #include <linux/videodev2.h>
 #include <pthread.h>
 #include <stdarg.h>
@@ -52,6 +53,21 @@ static int is_device(int fd) {
   fclose(file);
   return whole;
 }
+
+/* GStreamer's V4L2 plugin opens every video device as it loads. A test must not touch the machine's own. */
+int open(const char *path, int flags, ...) {
+  va_list arguments;
+  va_start(arguments, flags);
+  int creates = (flags & O_CREAT) || (flags & O_TMPFILE) == O_TMPFILE;
+  mode_t mode = creates ? va_arg(arguments, mode_t) : 0;
+  va_end(arguments);
+  if (strncmp(path, "/dev/video", strlen("/dev/video")) == 0) {
+    errno = ENOENT;
+    return -1;
+  }
+  return syscall(SYS_openat, AT_FDCWD, path, flags, mode);
+}
+int open64(const char *path, int flags, ...) __attribute__((alias("open")));
 
 static __u32 buffer_type(void) {
   return device.multiplanar ? V4L2_BUF_TYPE_VIDEO_CAPTURE_MPLANE : V4L2_BUF_TYPE_VIDEO_CAPTURE;
