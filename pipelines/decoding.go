@@ -32,6 +32,9 @@ func (p *Plan) decodeProbed(ctx context.Context, path string) error {
 	if report.Frames == 0 {
 		return fmt.Errorf("%s holds %s, but no whole frame: camtap probe --save keeps the rows that it has", path, report.Interface)
 	}
+	if report.NeedsFlags {
+		return fmt.Errorf("%s seems to hold bare frames, but does not prove their layout: if it is right, give %s", path, report.Flags)
+	}
 	if report.CDS2 {
 		report.Decoder += " ! cds2split"
 	}

@@ -28,7 +28,7 @@ func BareFrames(ctx context.Context, path string) *Report {
 	defer file.Close()
 	capture := &source{ctx: ctx, in: file}
 	bare := findBareFrames(capture.head(), capture.err != nil)
-	if bare == nil {
+	if bare == nil || bare.Height == 0 {
 		return nil
 	}
 	report, _ := bare.report(capture, file.Info, true)
@@ -54,6 +54,10 @@ func (b *bareFrames) properties() (properties, flags string) {
 }
 
 func (b *bareFrames) report(capture *source, info capturefile.Info, quick bool) (*Report, error) {
+	if b.Height == 0 {
+		return nil, refuse("these look like bare frames, %d pixels wide, but their height cannot be told: give --interface raw --size %[1]dxHEIGHT --pixels %s",
+			b.Width, raw.PixelsNames[b.Pixels])
+	}
 	properties, flags := b.properties()
 	v := links.Variant{Link: "raw", Properties: properties, NewDecoder: func(out wire.Output, _ wire.Options) (wire.Decoder, error) {
 		return raw.NewDecoder(out, b.Config)
@@ -88,6 +92,10 @@ func (b *bareFrames) report(capture *source, info capturefile.Info, quick bool) 
 	if !b.repeats {
 		r.Unknown = append(r.Unknown, "the height: no picture comes twice, so all the rows are taken for one frame")
 	}
+	if b.Skip > 0 {
+		r.Unknown = append(r.Unknown, "where a frame starts, for certain: it is taken to be at the sharpest seam, so look at one with --save")
+	}
+	r.NeedsFlags = !b.repeats || b.Skip > 0
 	if leftover > 0 && !quick {
 		r.Notes = append(r.Notes, fmt.Sprintf("the file ends %d bytes into a frame", leftover))
 	}

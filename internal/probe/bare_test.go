@@ -62,7 +62,7 @@ func expectBareLayouts(t *testing.T, scene picture) {
 			if err != nil || r.Flags != flags+c.more || int(r.Frames) != c.frames-min(1, c.cut) {
 				t.Fatalf("want %s, got %v\n%v", flags+c.more, err, r)
 			}
-			if text := r.String(); !strings.Contains(text, r.Flags) || strings.Contains(text, "the height:") != (c.frames == 1) {
+			if text := r.String(); !strings.Contains(text, r.Flags) || strings.Contains(text, "the height:") != (c.frames == 1) || r.NeedsFlags != (c.frames == 1 || c.cut > 0) {
 				t.Errorf("got\n%s", text)
 			}
 		})
@@ -71,6 +71,13 @@ func expectBareLayouts(t *testing.T, scene picture) {
 
 func TestBareFramesAreMeasured(t *testing.T) {
 	expectBareLayouts(t, picture{testWidth, streetPixels()})
+}
+
+func TestAWidthAloneIsNotGivenAHeight(t *testing.T) {
+	data, _ := bareCapture(t, picture{testWidth, streetPixels()}, raw.Layout{}, 1, 0)
+	if r, err := examine(t, data[1000:]); err == nil || !strings.Contains(err.Error(), "--size 160xHEIGHT --pixels gray16le") {
+		t.Errorf("got %v\n%v", err, r)
+	}
 }
 
 func TestRealBareFramesAreMeasured(t *testing.T) {

@@ -85,25 +85,33 @@ func (s pixelStream) placeFrames(b *bareFrames, row, rows int, whole bool) bool 
 		edge = s.firstRow(max(leastBareRows, rows/4), row)
 	}
 	usual := max(s.difference(row), 0.5)
-	var best, fromStart seam
+	periodOf := func(guess seam) int { return guess.height*row + between }
+	var seams []seam
 	for height := max(leastBareRows, rows-rowsOfMotion); height <= rows+rowsOfMotion; height++ {
 		for before := 1; before <= height; before++ {
-			guess := seam{height, before, s.leastStep(edge+before*row, height*row+between, row, between) / usual}
-			if guess.sharpness > best.sharpness {
-				best = guess
-			}
-			if before == height && guess.sharpness > fromStart.sharpness {
-				fromStart = guess
-			}
+			seams = append(seams, seam{height, before, s.leastStep(edge+before*row, height*row+between, row, between) / usual})
 		}
 	}
-	endsWithFrame := whole && fromStart.height > 0 && len(s.data)%(fromStart.height*row+between) == 0
-	if fromStart.sharpness >= 0.75*best.sharpness || endsWithFrame {
-		best = fromStart
+	sharpest := func(wanted func(seam) bool) (best seam) {
+		for _, guess := range seams {
+			if guess.sharpness > best.sharpness && wanted(guess) {
+				best = guess
+			}
+		}
+		return best
 	}
-	period := best.height*row + between
-	if best.sharpness < leastEdge && !endsWithFrame ||
-		s.difference(period) > 0.8*s.difference(best.height/2*row) {
+	// Most files hold whole frames, and a seam in its place is then enough. Any other must stand out.
+	best := sharpest(func(g seam) bool { return whole && g.rowsBefore == g.height && len(s.data)%periodOf(g) == 0 })
+	endsWithFrame := best.sharpness >= 0.8*leastEdge
+	if !endsWithFrame {
+		best = sharpest(func(seam) bool { return true })
+		rival := sharpest(func(g seam) bool { return g != best })
+		if best.sharpness < max(leastEdge, 1.1*rival.sharpness) || len(s.data) < edge+best.rowsBefore*row+periodOf(best)+between+row {
+			return false
+		}
+	}
+	period := periodOf(best)
+	if s.difference(period) > 0.8*s.difference(best.height/2*row) {
 		return false
 	}
 	b.Height = best.height

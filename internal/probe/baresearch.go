@@ -54,7 +54,8 @@ func (s pixelStream) difference(distance int) (mean float64) {
 	return mean
 }
 
-// findBareFrames returns nil unless the bytes are plainly a picture. whole says that they are all of the file.
+// findBareFrames returns nil unless the bytes are plainly a picture, and no height if it cannot be told.
+// whole says that they are all of the file.
 func findBareFrames(data []byte, whole bool) *bareFrames {
 	if len(data) < 2*leastBareWidth*leastBareRows {
 		return nil
@@ -70,12 +71,9 @@ func findBareFrames(data []byte, whole bool) *bareFrames {
 	b := &bareFrames{}
 	b.Pixels, b.Width = s.pixels, row/s.size
 	if b.repeats = s.findFrames(b, row, whole); !b.repeats {
-		if edge := s.firstRow(len(data)/row, row); whole && len(data)%row == edge {
-			b.Header, b.Height = edge, len(data)/row
+		if b.Height = len(data) / row; !whole || len(data)%row != 0 || b.Height > wire.MaxSize || s.firstRow(b.Height, row) != 0 {
+			return s.rowsAlone(b, row)
 		}
-	}
-	if b.Height < leastBareRows || b.Height > wire.MaxSize {
-		return nil
 	}
 	period := b.FrameBytes(b.Width, b.Height)
 	last := max(0, (len(data)-b.Skip)/period-1)
@@ -86,6 +84,15 @@ func findBareFrames(data []byte, whole bool) *bareFrames {
 		if !s.isBarePicture(b.Skip+frame*period+b.Header, b.Width, b.Height) {
 			return nil
 		}
+	}
+	return b
+}
+
+// rowsAlone returns b with no height, if the capture starts with rows of a picture.
+func (s pixelStream) rowsAlone(b *bareFrames, row int) *bareFrames {
+	const rows = 3 * leastBareRows
+	if b.Height = 0; !s.isBarePicture(s.firstRow(rows, row), b.Width, rows) {
+		return nil
 	}
 	return b
 }
@@ -203,7 +210,12 @@ func (s pixelStream) isBarePicture(start, width, height int) bool {
 	down := func(rows int) float64 { return frame.difference(rows * width * s.size) }
 	across := frame.difference(s.size)
 	isEven := max(across, down(1)) < 2*min(across, down(1))
-	hasEdge := frame.columnSteps(0, height, width*s.size)[0] >= 0.8*leastEdge
+	steps := frame.columnSteps(0, height, width*s.size)
+	// A sharper step near the edge shows a frame that is out of place, and a second edge rows that lie side by side.
+	const near = 8
+	hasEdge := steps[0] >= max(0.8*leastEdge, slices.Max(steps[:near]), slices.Max(steps[width-near:])) && !slices.ContainsFunc([]int{2, 3, 5}, func(parts int) bool {
+		return width%parts == 0 && steps[width/parts]-1 > 0.8*(steps[0]-1)
+	})
 	// In YUV with no colour, one byte of each two is 80.
 	isYUV := s.size == 2 && !slices.ContainsFunc(p.pixels, func(v uint16) bool { return v>>8 != 0x80 && v&0xff != 0x80 })
 	return isEven && hasEdge && down(1) < 0.9*down(height/3) && !isYUV && !p.hasBlanking() && !p.hasStrobe() && p.isScene()

@@ -78,7 +78,7 @@ func probeStream(ctx context.Context, in io.Reader, info capturefile.Info, quick
 	}
 	// The high bits of bare pixels can pass for strobes, but a link has blanking, and bare frames have none.
 	if found == nil || found.link.timed {
-		if bare := findBareFrames(head, capture.err != nil); bare != nil {
+		if bare := findBareFrames(head, capture.err != nil); bare != nil && (found == nil || bare.Height > 0) {
 			return bare.report(capture, info, quick)
 		}
 	}

@@ -24,6 +24,8 @@ type Report struct {
 	// Pixels and Flags are set for bare frames: the value of --pixels, and all the flags that decode them.
 	Pixels string `json:"pixels,omitempty"`
 	Flags  string `json:"flags,omitempty"`
+	// NeedsFlags is set if they are too uncertain to be used unasked.
+	NeedsFlags bool `json:"-"`
 
 	// Width and Height are those of the frames that Decoder gives.
 	Width  int `json:"width"`
