@@ -144,10 +144,13 @@ func joinError(err error) error {
 }
 
 // letCollect waits for more datagrams, as waking for each costs more than all else.
-// It waits for up to a millisecond, and less if gigabit Ethernet could fill much of the socket in that time.
 func (s *socket) letCollect() {
-	wait := min(time.Millisecond, time.Duration(s.room/2)*time.Nanosecond)
-	_ = unix.Nanosleep(new(unix.NsecToTimespec(int64(wait))), nil) // a shorter sleep does no harm
+	if s.room >= socketBuffer/2 {
+		time.Sleep(2 * time.Millisecond)
+		return
+	}
+	// A socket of the usual size holds two milliseconds of gigabit Ethernet, and time.Sleep takes one at least.
+	_ = unix.Nanosleep(new(unix.NsecToTimespec(int64(250*time.Microsecond))), nil) // a shorter sleep does no harm
 }
 
 // receive lends take each datagram that is waiting, up to one batch, with the kernel's count of drops before it.
