@@ -35,12 +35,19 @@ func runQuickStart(t *testing.T, camera, line string) {
 	t.Log(line)
 	folder := t.TempDir()
 	flags := []string{"--check-baud"}
-	if strings.Contains(line, "/dev/dma0") {
-		video := filepath.Join(folder, "dma0")
+	fifoFor := func(device string) string {
+		video := filepath.Join(folder, filepath.Base(device))
 		if err := unix.Mkfifo(video, 0o600); err != nil {
 			t.Fatal(err)
 		}
-		line, flags = strings.ReplaceAll(line, "/dev/dma0", video), append(flags, "--video", video)
+		line = strings.ReplaceAll(line, device, video)
+		return video
+	}
+	if strings.Contains(line, "/dev/dma1") {
+		simulate(t, camera, "--connector", "2", "--video", fifoFor("/dev/dma1"))
+	}
+	if strings.Contains(line, "/dev/dma0") {
+		flags = append(flags, "--video", fifoFor("/dev/dma0"))
 	}
 	port, _ := simulate(t, camera, flags...)
 	line = strings.ReplaceAll(line, "/dev/ttyUSB0", port)
@@ -59,7 +66,7 @@ func runQuickStart(t *testing.T, camera, line string) {
 			t.Errorf("status %d: %s", result.Status, result.Stderr)
 		}
 	case "firmware":
-		image := []byte(strings.Repeat("image", 1000))
+		image := []byte(strings.Repeat("\x00\x50\x00\x20\xc1", 1000))
 		if err := os.WriteFile(filepath.Join(folder, "sd16b.bin"), image, 0o600); err != nil {
 			t.Fatal(err)
 		}

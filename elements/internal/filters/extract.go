@@ -5,6 +5,7 @@ import (
 
 	"github.com/camtap/camtap/elements/internal/gstkit"
 	"github.com/camtap/camtap/elements/internal/rawformat"
+	"github.com/camtap/camtap/imaging"
 	"github.com/camtap/camtap/wire"
 )
 
@@ -32,7 +33,7 @@ func newExtractor(el *gstkit.Element) *extractor {
 		{Value: rawformat.Gray16BE, Name: "gray16be", Blurb: "16-bit words, high byte first"},
 		{Value: rawformat.Gray8, Name: "gray8", Blurb: "One byte for each pixel"},
 	})
-	gstkit.Parsed(el, &s.Window, "window", "The part to keep, as X Y WIDTH HEIGHT in those pixels", rawformat.ParseWindow)
+	gstkit.Parsed(el, &s.Window, "window", "The part to keep, as X Y WIDTH HEIGHT in those pixels", imaging.ParseRectangle)
 	gstkit.Parsed(el, &s.RasterPicture, "raster-picture",
 		"With no window: WIDTHxHEIGHT to keep from the middle of a 720x576 or 1920x1080 frame", rawformat.ParseSize)
 	return f

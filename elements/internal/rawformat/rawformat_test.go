@@ -5,6 +5,7 @@ import (
 	"image"
 	"testing"
 
+	"github.com/camtap/camtap/imaging"
 	"github.com/camtap/camtap/wire"
 )
 
@@ -24,19 +25,6 @@ func TestGreyRGBKeepsItsValue(t *testing.T) {
 	for v := range 256 {
 		if got := weigh(byte(v), byte(v), byte(v)); int(got) != v {
 			t.Fatalf("%d became %d", v, got)
-		}
-	}
-}
-
-func TestWindowsAreReadAsTyped(t *testing.T) {
-	for _, text := range []string{"0 192 256 190", " 0, 192, 256, 190 "} {
-		if w, err := ParseWindow(text); err != nil || w != image.Rect(0, 192, 256, 382) {
-			t.Errorf("%q: got %v, %v", text, w, err)
-		}
-	}
-	for _, text := range []string{"1 2 3", "1 2 3 4 5", "-1 0 4 4", "0 0 0 4", "0 0 4 99999999999", "a b c d", ","} {
-		if w, err := ParseWindow(text); err == nil {
-			t.Errorf("%q: got %v", text, w)
 		}
 	}
 }
@@ -61,7 +49,7 @@ func FuzzReader(f *testing.F) {
 			out.Pix = make([]byte, out.Stride*r.Window.Dy())
 			return r, out, r.Read(out, wire.Plane{Pix: data, Stride: int(stride)})
 		}
-		window, _ := ParseWindow(text)
+		window, _ := imaging.ParseRectangle(text)
 		r, part, partErr := read(window)
 		_, whole, wholeErr := read(image.Rectangle{})
 		for y := 0; partErr == nil && wholeErr == nil && y < r.Window.Dy(); y++ {
