@@ -161,7 +161,7 @@ func TestV4L2RefusalsNameTheRemedy(t *testing.T) {
 		"offers Y14, which cannot":        {offering(v4l2.Y14), "", 1},
 		"GRAY16_LE, YUY2 at 64x48":        {offering(v4l2.YUYV, v4l2.Y16), "--size 640x512", 1},
 		"frame, which has 32x48 pixels":   {offering(v4l2.Grey), "--pixels gray16le --window 0_0_64_48", 1},
-		"write X Y WIDTH HEIGHT":          {offering(v4l2.Grey), "--window 0_0_64", 2},
+		"is X Y WIDTH HEIGHT":             {offering(v4l2.Grey), "--window 0_0_64", 2},
 		"gray16le, gray16be, gray8":       {offering(v4l2.Grey), "--pixels rgb", 2},
 		"NV12 frames have several planes": {offering(v4l2.NV12), "--pixels gray16le", 1},
 		`v4l2src does not take "PALE"`:    {offering(v4l2.Grey), "--set source.norm=PALE", 2},
