@@ -163,3 +163,15 @@ func TestAWrongCallOfCheckSendsNothing(t *testing.T) {
 		t.Errorf("the file holds %q, and the camera got %X", text, line.Requests())
 	}
 }
+
+func TestCheckCountsTheDropsOfEitherCable(t *testing.T) {
+	whole := testenv.WriteFile(t, "whole", cableCapture(10))
+	capture := cableCapture(20)
+	middle, quarterFrame := len(capture)/2&^3, len(capture)/12&^3 // in whole clocks
+	damaged := testenv.WriteFile(t, "damaged", slices.Delete(capture, middle, middle+quarterFrame))
+	for _, cables := range [][2]string{{damaged, whole}, {whole, damaged}} {
+		result := runCheck(t, "--camera", "ad081cl", "--interface", "cameralink", "--set", "parser.mode=mono8", "--set", "parser.on-damage=drop",
+			"--input", cables[0], "--second-input", cables[1], "--merge", "interleave")
+		expectPoints(t, result, check.DoesNotHold, "video", "1 damaged or lost")
+	}
+}

@@ -129,8 +129,7 @@ func (w *videoWatcher) takeFrames(ctx context.Context, enough func()) error {
 	if err == nil && !errors.Is(pullErr, io.EOF) && !errors.Is(pullErr, context.Canceled) {
 		err = pullErr
 	}
-	unreadable, _ := w.pipeline.Get("source", "dropped").(uint64)
-	v.Damaged += int(counter(w.pipeline, "parser", "dropped") + unreadable)
+	v.Damaged += int(droppedBy(w.pipeline))
 	return err
 }
 

@@ -152,18 +152,20 @@ func TestDecodeEndsWithATCPServerAndServeWaitsForIt(t *testing.T) {
 	}
 }
 
-func TestTheAD081CLsTwoCablesAreMerged(t *testing.T) {
-	cable := func(level uint16) string {
-		frame := wire.NewFrame(cameralink.Mono8.Format(64, 16))
-		var capture []byte
-		for n := range uint16(3) {
-			for i := range frame.Main.Pix {
-				frame.Main.Pix[i] = byte(level+n) + byte(i%64*3)
-			}
-			capture, _ = (&cameralink.Encoder{Mode: cameralink.Mono8}).Append(capture, frame)
+// cableCapture returns three small Camera Link frames, whose first pixels count up from level.
+func cableCapture(level uint16) (capture []byte) {
+	frame := wire.NewFrame(cameralink.Mono8.Format(64, 16))
+	for n := range uint16(3) {
+		for i := range frame.Main.Pix {
+			frame.Main.Pix[i] = byte(level+n) + byte(i%64*3)
 		}
-		return testenv.WriteFile(t, "cable", capture)
+		capture, _ = (&cameralink.Encoder{Mode: cameralink.Mono8}).Append(capture, frame)
 	}
+	return capture
+}
+
+func TestTheAD081CLsTwoCablesAreMerged(t *testing.T) {
+	cable := func(level uint16) string { return testenv.WriteFile(t, "cable", cableCapture(level)) }
 	for _, more := range []string{"", "--interface cameralink --set parser.mode=mono8"} {
 		folder := t.TempDir()
 		succeed(t, append([]string{"decode", "--camera", "ad081cl", cable(10), "--second-input", cable(20), "--merge", "interleave", folder}, strings.Fields(more)...)...)

@@ -81,14 +81,19 @@ func concealedBy(pipeline *elements.Pipeline) uint64 {
 	return found - min(found, inputCounter(pipeline, "parser", "dropped"))
 }
 
+// droppedBy returns how many frames a pipeline's parsers, or its source of whole frames, have not sent on.
+func droppedBy(pipeline *elements.Pipeline) uint64 {
+	unreadable, _ := pipeline.Get("source", "dropped").(uint64)
+	return inputCounter(pipeline, "parser", "dropped") + unreadable
+}
+
 // describeDamage says what became of frames that did not arrive whole, if any.
 func describeDamage(pipeline *elements.Pipeline, concealed uint64) string {
-	unreadable, _ := pipeline.Get("source", "dropped").(uint64)
 	var parts []string
 	if concealed > 0 {
 		parts = append(parts, fmt.Sprintf("%d damaged, with rows taken from the frame before", concealed))
 	}
-	if dropped := inputCounter(pipeline, "parser", "dropped") + unreadable; dropped > 0 {
+	if dropped := droppedBy(pipeline); dropped > 0 {
 		parts = append(parts, fmt.Sprintf("%d more dropped or lost", dropped))
 	}
 	parts = append(parts, describeDatagrams(pipeline)...)
