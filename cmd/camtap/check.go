@@ -1,12 +1,9 @@
 package main
 
 import (
-	"bufio"
 	"cmp"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"os"
 	"slices"
 	"strings"
 	"time"
@@ -104,7 +101,7 @@ func (j *checkJob) run(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	if err := j.save(report); err != nil {
+	if err := saveFile(j.output, j.force, report.Write); err != nil {
 		return errors.Join(j.print(cmd, result, ""), fmt.Errorf("the report was not saved: %w", err))
 	}
 	return j.print(cmd, result, j.output)
@@ -126,27 +123,10 @@ func (j *checkJob) runReplay(cmd *cobra.Command) (err error) {
 	return j.print(cmd, result, "")
 }
 
-// save writes a whole report, or leaves no file of its own.
-func (j *checkJob) save(report *check.Report) error {
-	file, err := createFile(j.output, j.force)
-	if err != nil {
-		return err
-	}
-	info, statErr := file.Stat()
-	out := bufio.NewWriter(file)
-	if err = cmp.Or(report.Write(out), out.Flush(), file.Close()); err != nil && statErr == nil && info.Mode().IsRegular() {
-		_ = os.Remove(j.output)
-	}
-	return err
-}
-
 // print shows the findings, and returns an error if one of them does not hold.
 func (j *checkJob) print(cmd *cobra.Command, result *check.Result, saved string) (err error) {
 	if out := cmd.OutOrStdout(); j.asJSON {
-		encoder := json.NewEncoder(out)
-		encoder.SetIndent("", "  ")
-		encoder.SetEscapeHTML(false)
-		err = encoder.Encode(struct {
+		err = printJSON(out, struct {
 			*check.Result
 			Report string `json:"report,omitempty"`
 		}{result, saved})

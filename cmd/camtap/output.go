@@ -3,6 +3,7 @@ package main
 import (
 	"bufio"
 	"cmp"
+	"encoding/json"
 	"fmt"
 	"image"
 	"image/png"
@@ -47,17 +48,30 @@ func createFile(path string, force bool) (*os.File, error) {
 	return os.OpenFile(path, os.O_WRONLY|os.O_CREATE|existing, 0o666)
 }
 
-// savePicture writes a whole picture, or leaves no file.
-func savePicture(path string, picture image.Image, encode pictureEncoder, force bool) error {
+// saveFile writes a whole file, or leaves none. A device or a FIFO is never removed.
+func saveFile(path string, force bool, write func(io.Writer) error) error {
 	file, err := createFile(path, force)
 	if err != nil {
 		return err
 	}
+	info, statErr := file.Stat()
 	out := bufio.NewWriterSize(file, 1<<16)
-	if err = cmp.Or(encode(out, picture), out.Flush(), file.Close()); err != nil {
+	if err = cmp.Or(write(out), out.Flush(), file.Close()); err != nil && statErr == nil && info.Mode().IsRegular() {
 		_ = os.Remove(path)
 	}
 	return err
+}
+
+func savePicture(path string, picture image.Image, encode pictureEncoder, force bool) error {
+	return saveFile(path, force, func(w io.Writer) error { return encode(w, picture) })
+}
+
+// printJSON is for a person or a script, so it leaves < and & as they are.
+func printJSON(out io.Writer, value any) error {
+	encoder := json.NewEncoder(out)
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(value)
 }
 
 // oneOf returns a path that may be given as an argument or by a flag.

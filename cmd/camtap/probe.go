@@ -1,7 +1,6 @@
 package main
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"path/filepath"
@@ -78,8 +77,5 @@ func (j *probeJob) print(cmd *cobra.Command, report *probe.Report) error {
 		_, err := fmt.Fprint(cmd.OutOrStdout(), report)
 		return err
 	}
-	encoder := json.NewEncoder(cmd.OutOrStdout())
-	encoder.SetIndent("", "  ")
-	encoder.SetEscapeHTML(false)
-	return encoder.Encode(report)
+	return printJSON(cmd.OutOrStdout(), report)
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/camtap/camtap/internal/probe"
 	"github.com/camtap/camtap/pipelines"
+	"github.com/camtap/camtap/wire/raw"
 )
 
 // sourceFlags are the flags by which serve, decode and record choose their frames.
@@ -29,7 +30,7 @@ func (f *sourceFlags) addFormat(cmd *cobra.Command) {
 			return pipelines.Interfaces(f.Camera), cobra.ShellCompDirectiveNoFileComp
 		}))
 	flags.StringVar(&f.Size, "size", "", "the size of bare frames, or one of a V4L2 device's, as `WxH`")
-	addChoiceFlag(cmd, &f.Pixels, "pixels", "what the bytes of a V4L2 device or of bare frames are", "gray16le", "gray16be", "gray8")
+	addChoiceFlag(cmd, &f.Pixels, "pixels", "what the bytes of a V4L2 device or of bare frames are", raw.PixelsNames[:]...)
 	flags.StringVar(&f.Window, "window", "", "the part of such a frame that holds the picture, as `'X Y W H'`")
 	flags.StringVar(&f.Marker, "marker", "", "the bytes that start each bare frame, in `hex`; ?? is any byte")
 	flags.IntVar(&f.FrameHeader, "frame-header", 0, "the `bytes` before each bare frame's pixels, the marker's included")
