@@ -14,7 +14,7 @@ func judgeByteOrder(frame *Frame) Finding {
 	if frame.PixelBytes == 1 {
 		return f.unknown("They are read as 8 bits.").advise("That is right for a display picture. If the camera sends 14 or 16 bits, add --pixels gray16le")
 	}
-	pixels := widen(nil, frame.Pixels, 2)
+	pixels := frame.values()
 	swapped := slices.Clone(pixels)
 	var varying uint16
 	for i, value := range pixels {
@@ -43,7 +43,7 @@ func judgeBareSize(f Finding, v *Video, found *probe.Report) Finding {
 	case found.Width == width && found.Height == height:
 		return f.holds("camtap probe also finds %s of %d × %d.", found.Link, width, height)
 	case found.Width != width && v.Frame != nil &&
-		probe.Roughness(v.Frame.Width, widen(nil, v.Frame.Pixels, v.Frame.PixelBytes)) > 1.05*probe.Roughness(seen.width, seen.pixels):
+		probe.Roughness(v.Frame.Width, v.Frame.values()) > 1.05*probe.Roughness(seen.width, seen.pixels):
 		return f.fails("The picture is smoother with %s.", found.Decoder).advise(remedy)
 	}
 	return f.unknown("They look like %s of %d × %d.", found.Link, found.Width, found.Height).advise(remedy)

@@ -4,8 +4,8 @@ import (
 	"image"
 	"io"
 	"math/bits"
-	"slices"
 
+	"github.com/camtap/camtap/internal/probe"
 	"github.com/camtap/camtap/wire"
 )
 
@@ -20,9 +20,9 @@ type picture struct {
 func pictureOf(from image.Image) (p picture) {
 	switch from := from.(type) {
 	case *image.Gray:
-		p.width, p.pixels = from.Rect.Dx(), widen(nil, from.Pix, 1)
+		p.width, p.pixels = from.Rect.Dx(), probe.AppendPixels(nil, from.Pix, wire.Gray8)
 	case *image.Gray16:
-		p.width, p.pixels = from.Rect.Dx(), widen(nil, from.Pix, 2)
+		p.width, p.pixels = from.Rect.Dx(), probe.AppendPixels(nil, from.Pix, wire.Gray16)
 		for i, value := range p.pixels {
 			p.pixels[i] = bits.ReverseBytes16(value)
 		}
@@ -30,15 +30,11 @@ func pictureOf(from image.Image) (p picture) {
 	return p
 }
 
-func widen(pixels []uint16, data []byte, pixelBytes int) []uint16 {
-	for pixel := range slices.Chunk(data, pixelBytes) {
-		value := uint16(pixel[0])
-		if pixelBytes == 2 {
-			value |= uint16(pixel[1]) << 8
-		}
-		pixels = append(pixels, value)
+func (f *Frame) values() []uint16 {
+	if f.PixelBytes == 1 {
+		return probe.AppendPixels(nil, f.Pixels, wire.Gray8)
 	}
-	return pixels
+	return probe.AppendPixels(nil, f.Pixels, wire.Gray16)
 }
 
 // decode returns the first whole frames, with their size measured and nothing cropped.
@@ -46,7 +42,7 @@ func decode(data []byte, newDecoder func(wire.Output, wire.Options) (wire.Decode
 	decoder, err := newDecoder(wire.OnFrame(func(f *wire.Frame) error {
 		p := picture{width: f.Width, height: f.Height, interlaced: f.Interlaced}
 		for y := range f.Height {
-			p.pixels = widen(p.pixels, f.Main.Row(y, f.Width*f.Pixel.Bytes()), f.Pixel.Bytes())
+			p.pixels = probe.AppendPixels(p.pixels, f.Main.Row(y, f.Width*f.Pixel.Bytes()), f.Pixel)
 		}
 		if pictures = append(pictures, p); len(pictures) == limit {
 			return io.EOF

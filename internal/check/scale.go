@@ -65,7 +65,7 @@ func judgeScale(v *Video, t *transcript) Finding {
 	case centre.high-centre.low > 2*agreement:
 		return f.unknown("The centre changed between %.1f and %.1f °C.", centre.low, centre.high).advise(sceneAdvice)
 	}
-	p := picture{width: v.Frame.Width, height: v.Frame.Height, pixels: widen(nil, v.Frame.Pixels, 2)}
+	p := picture{width: v.Frame.Width, height: v.Frame.Height, pixels: v.Frame.values()}
 	hottest, hasMax := t.reading(temperatures[1])
 	coldest, hasMin := t.reading(temperatures[2])
 	hasSpan := hasMax && hasMin && hottest.low-coldest.high >= leastSpan

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"strings"
 
 	"github.com/camtap/camtap/internal/capturefile"
 	"github.com/camtap/camtap/wire"
@@ -100,8 +99,4 @@ func (b *bareFrames) report(capture *source, info capturefile.Info, quick bool) 
 		r.Notes = append(r.Notes, fmt.Sprintf("the file ends %d bytes into a frame", leftover))
 	}
 	return r, nil
-}
-
-func formOf(info capturefile.Info) string {
-	return strings.TrimSuffix(string(info.Form)+", "+info.Compression, ", ")
 }

@@ -188,11 +188,12 @@ func (s pixelStream) sharpestColumn(start, rows, row int) (place int, sharpness 
 func (s pixelStream) firstRow(rows, row int) int {
 	// The first byte is the likeliest place, and a wall in the scene may be sharper than the picture's edge.
 	// A header would outweigh both, so one row is passed over.
-	place, sharpest := s.sharpestColumn(row, rows-2, row)
-	if atStart := s.columnSteps(row, rows-2, row)[0]; atStart >= leastEdge || atStart >= 0.75*sharpest {
+	steps := s.columnSteps(row, rows-2, row)
+	sharpest := slices.Max(steps)
+	if steps[0] >= leastEdge || steps[0] >= 0.75*sharpest {
 		return 0
 	}
-	return place
+	return slices.Index(steps, sharpest) * s.size
 }
 
 func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
@@ -207,18 +208,26 @@ func (s pixelStream) isBarePicture(start, width, height int) bool {
 		p.pixels[i] = uint16(s.at(start + i*s.size))
 	}
 	frame := pixelStream{s.data[start:][:len(p.pixels)*s.size], s.pixels, s.size}
-	down := func(rows int) float64 { return frame.difference(rows * width * s.size) }
-	across := frame.difference(s.size)
-	isEven := max(across, down(1)) < 2*min(across, down(1))
-	steps := frame.columnSteps(0, height, width*s.size)
-	// A sharper step near the edge shows a frame that is out of place, and a second edge rows that lie side by side.
-	const near = 8
-	hasEdge := steps[0] >= max(0.8*leastEdge, slices.Max(steps[:near]), slices.Max(steps[width-near:])) && !slices.ContainsFunc([]int{2, 3, 5}, func(parts int) bool {
-		return width%parts == 0 && steps[width/parts]-1 > 0.8*(steps[0]-1)
-	})
+	row := width * s.size
+	across, down, farDown := frame.difference(s.size), frame.difference(row), frame.difference(height/3*row)
+	isEven := max(across, down) < 2*min(across, down)
 	// In YUV with no colour, one byte of each two is 80.
 	isYUV := s.size == 2 && !slices.ContainsFunc(p.pixels, func(v uint16) bool { return v>>8 != 0x80 && v&0xff != 0x80 })
-	return isEven && hasEdge && down(1) < 0.9*down(height/3) && !isYUV && !p.hasBlanking() && !p.hasStrobe() && p.isScene()
+	return isEven && down < 0.9*farDown && hasOneEdge(frame.columnSteps(0, height, row)) &&
+		!isYUV && !p.hasBlanking() && !p.hasStrobe() && p.isScene()
+}
+
+// hasOneEdge holds if the steps into the columns show a picture's edge at the first, and at no other.
+func hasOneEdge(steps []float64) bool {
+	const near = 8
+	width, edge := len(steps), steps[0]
+	// A sharper step near the edge shows a frame that is out of place.
+	isInPlace := edge >= max(0.8*leastEdge, slices.Max(steps[:near]), slices.Max(steps[width-near:]))
+	// A second edge shows rows that lie side by side.
+	hasSecond := slices.ContainsFunc([]int{2, 3, 5}, func(parts int) bool {
+		return width%parts == 0 && steps[width/parts]-1 > 0.8*(edge-1)
+	})
+	return isInPlace && !hasSecond
 }
 
 // hasBlanking holds if several columns hardly ever change.

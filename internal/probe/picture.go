@@ -14,7 +14,8 @@ type picture struct {
 	pixels []uint16
 }
 
-func appendPixels(pixels []uint16, row []byte, format wire.PixelFormat) []uint16 {
+// AppendPixels appends the values that a row's bytes hold.
+func AppendPixels(pixels []uint16, row []byte, format wire.PixelFormat) []uint16 {
 	if format == wire.Gray16 {
 		for i := 0; i+1 < len(row); i += 2 {
 			pixels = append(pixels, uint16(row[i])|uint16(row[i+1])<<8)
@@ -30,7 +31,7 @@ func appendPixels(pixels []uint16, row []byte, format wire.PixelFormat) []uint16
 func pictureOf(plane wire.Plane, format wire.PixelFormat, width, height int) picture {
 	p := picture{width: width}
 	for y := range height {
-		p.pixels = appendPixels(p.pixels, plane.Row(y, width*format.Bytes()), format)
+		p.pixels = AppendPixels(p.pixels, plane.Row(y, width*format.Bytes()), format)
 	}
 	return p
 }

@@ -7,6 +7,7 @@ import (
 	"image/color"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/camtap/camtap/internal/capturefile"
 	"github.com/camtap/camtap/wire"
@@ -185,4 +186,8 @@ func (d decoding) unknowns(s *survey) (unknown []string) {
 	add(slices.Contains([]string{"lvdsf", "lvdsh", "cmos", "cameralink"}, l.name()),
 		"the depth, for certain: it is the least that holds these pixels")
 	return unknown
+}
+
+func formOf(info capturefile.Info) string {
+	return strings.TrimSuffix(string(info.Form)+", "+info.Compression, ", ")
 }

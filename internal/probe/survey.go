@@ -29,7 +29,7 @@ func takeSurvey(blocks iter.Seq[[]byte], found *trial, variant links.Variant, op
 	var last wire.Format
 	options.OnRow = func(row wire.Row) {
 		if s.first == nil && row.Width == s.rows.width && s.rows.height() < wire.MaxSize {
-			s.rows.pixels, s.rowFormat = appendPixels(s.rows.pixels, row.Main, row.Pixel), row.Pixel
+			s.rows.pixels, s.rowFormat = AppendPixels(s.rows.pixels, row.Main, row.Pixel), row.Pixel
 		}
 	}
 	decoder := newDecoder(variant, func(frame *wire.Frame) {

@@ -80,7 +80,7 @@ func tryAs(r reading, variant links.Variant) *trial {
 		same.inWindow++
 		same.coverage = max(same.coverage, float64(same.inWindow*row.Width*r.link.wordSize())/float64(len(words)))
 		if same.inWindow <= max(4, texturePixels/row.Width) {
-			same.main, same.aux = appendPixels(same.main, row.Main, row.Pixel), appendPixels(same.aux, row.Aux, row.AuxPixel)
+			same.main, same.aux = AppendPixels(same.main, row.Main, row.Pixel), AppendPixels(same.aux, row.Aux, row.AuxPixel)
 		}
 	}})
 	config := r.config()
