@@ -43,8 +43,7 @@ func (p *Plan) CopyParserInput(descriptor int) (link string) {
 	}
 	factory, _, _ := strings.Cut(before[at+len(" ! "):], " ")
 	// The copy is linked first and has no queue, so it has the bytes on which a parser fails.
-	p.description = before[:at] + " ! tee name=copier ! fdsink name=copy sync=false async=false copier." +
-		strings.ReplaceAll(p.description[at:], "fakesink", "fakesink async=false")
+	p.description = before[:at] + " ! tee name=copier ! fdsink name=copy sync=false async=false copier." + p.description[at:]
 	p.Set("copy", "fd", descriptor)
 	return strings.TrimSuffix(factory, "parse")
 }

@@ -47,17 +47,18 @@ func (s Source) planInput(ctx context.Context, p *Plan) error {
 		return invalidf("the --dma flags are for a character device, which %s is not", s.Input)
 	}
 
+	strayFrameSettings := s.refuseFrameSettings()
 	switch {
 	case s.isV4L2(link):
 		return s.planV4L2(p, link)
 	case !isStream && recording.Is(s.Input):
 		p.add("source", "recordingsrc")
-		err = s.refuseFrameSettings()
+		err = strayFrameSettings
 	case link.name == bareFrames:
 		s.planCapture(p)
 		err = s.planBareFrames(ctx, p, link, isStream)
-	case s.refuseFrameSettings() != nil:
-		return s.refuseFrameSettings()
+	case strayFrameSettings != nil:
+		return strayFrameSettings
 	case s.Interface == "" && !isStream:
 		s.planCapture(p)
 		err = p.decodeProbed(ctx, s.Input)

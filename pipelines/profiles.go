@@ -29,7 +29,7 @@ var plainLinks = []link{
 	{"cameralink", "cameralinkparse"},
 	{"sd16b", "sd16bparse"},
 	{bareFrames, "rawparse"},
-	{captureCard, ""}, // the card has decoded it,
+	{captureCard, ""}, // the card has decoded it
 }
 
 // irayCameraLink is a board on an IRay core's parallel bus.
