@@ -28,13 +28,14 @@ func inputsTable(dir string) (table, error) {
 	}
 	path, frames := filepath.Join(dir, "bare"), make([]byte, 50*rowBytes*frameRows)
 	_, _ = rand.NewChaCha8([32]byte{}).Read(frames)
-	return t, errors.Join(
+	err := errors.Join(
 		os.WriteFile(path, frames, 0o600),
 		t.add("a file of `gray16le`", fileCosts(path, ownFrames, stockFrames+" format=gray16-le")),
 		t.add("a file of `gray16be`", fileCosts(path, ownFrames+" pixels=gray16be", stockFrames+" format=gray16-be ! videoconvert ! video/x-raw,format=GRAY16_LE")),
 		t.add("UDP at 40 MB/s", udpCosts(40e6)),
 		t.add("UDP at 120 MB/s", udpCosts(120e6)),
 	)
+	return t, err
 }
 
 func comparison(own, stock time.Duration, frames int) []string {
