@@ -68,6 +68,21 @@ func TestProbePrintsTheFlagsForBareFramesAndAWrongSizeIsNoticed(t *testing.T) {
 	}
 }
 
+func TestALimitOnFramesIsNoFaultOfTheInput(t *testing.T) {
+	link := filepath.Join(t.TempDir(), "link")
+	succeed(t, "sim", "--camera", "micro3", "--interface", "cameralink", "--video", link, "--count", "5", "--fast")
+	for capture, flags := range map[string]string{
+		link: "--interface cameralink",
+		testenv.WriteFile(t, "bare", make([]byte, 5*2*640*512)): "--interface raw --size 640x512",
+	} {
+		folder := t.TempDir()
+		result := succeed(t, append([]string{"decode", capture, folder, "--frames", "2"}, strings.Fields(flags)...)...)
+		if result.Stdout != "decoded 2 frames to "+folder+"\n" || result.Stderr != "" {
+			t.Errorf("%s: got %+v", flags, result)
+		}
+	}
+}
+
 // decodeDatagrams sends datagrams to camtap decode once it listens, and returns its folder and what it said.
 func decodeDatagrams(t *testing.T, datagrams [][]byte, flags string) (folder string, result testenv.Result) {
 	address, folder := testenv.FreeUDPAddress(t), t.TempDir()

@@ -13,6 +13,8 @@ import (
 type parser struct {
 	*Stream
 	watchdog watchdog
+	// hadEnough is set if downstream has ended the stream. Where the input then stops says nothing about it.
+	hadEnough bool
 }
 
 func newParser(s *Stream, hasAux bool) *parser {
@@ -24,7 +26,7 @@ func newParser(s *Stream, hasAux bool) *parser {
 }
 
 func (p *parser) Start() error {
-	p.watchdog = watchdog{}
+	p.watchdog, p.hadEnough = watchdog{}, false
 	return p.Stream.Start()
 }
 
@@ -35,6 +37,7 @@ func (p *parser) Chain(_ *gstkit.Pad, buffer gstkit.Buffer) error {
 		}
 	}
 	err := buffer.Read(func(data []byte) error { return p.Write(data, buffer.PTS()) })
+	p.hadEnough = errors.Is(err, gstkit.ErrEOS)
 	if stats := p.decoder.Stats(); err == nil && p.watchdog.shouldWarn(stats, time.Now()) {
 		if stats.Frames == 0 {
 			p.el.Warn(fmt.Errorf("%w; still looking", p.decoder.Diagnose()))
@@ -66,7 +69,9 @@ func (p *parser) DownstreamEvent(_ *gstkit.Pad, event gstkit.Event) (consumed bo
 		p.flush()
 	case gstkit.EventEOS:
 		var flow gstkit.Flow
-		if err := p.end(); err != nil && !errors.As(err, &flow) {
+		if p.hadEnough {
+			p.decoder.Reset()
+		} else if err := p.end(); err != nil && !errors.As(err, &flow) {
 			p.el.Fail(err)
 		}
 		p.aux.ensureStream()

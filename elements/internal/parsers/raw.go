@@ -90,7 +90,7 @@ func (p *rawParser) DownstreamEvent(pad *gstkit.Pad, event gstkit.Event) (consum
 
 // checkEnd warns, once, of a file that does not end with a frame. It is the only sign of a wrong size.
 func (p *rawParser) checkEnd() {
-	if !p.toldOfEnd && !p.clock.segment.Timed() && p.sent > 0 && p.decoder.Leftover() > 0 {
+	if !p.toldOfEnd && !p.hadEnough && !p.clock.segment.Timed() && p.sent > 0 && p.decoder.Leftover() > 0 {
 		p.toldOfEnd = true
 		p.el.Warn(fmt.Errorf("the input ends %d bytes into a frame of %d: unless it was cut short, the size, the pixels or the header are wrong",
 			p.decoder.Leftover(), p.decoder.FrameBytes()))
