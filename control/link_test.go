@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/camtap/camtap/control"
-	"github.com/camtap/camtap/internal/ptytest"
+	"github.com/camtap/camtap/internal/testrig/ptytest"
 )
 
 func TestReplySplitAcrossReadsAndBehindNoise(t *testing.T) {

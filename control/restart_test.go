@@ -11,9 +11,9 @@ import (
 	"github.com/camtap/camtap/control/horizon"
 	"github.com/camtap/camtap/control/iray"
 	"github.com/camtap/camtap/control/sd16b"
-	"github.com/camtap/camtap/internal/ptytest"
-	fake "github.com/camtap/camtap/internal/sd16btest"
-	"github.com/camtap/camtap/internal/testenv"
+	"github.com/camtap/camtap/internal/testrig/ptytest"
+	fake "github.com/camtap/camtap/internal/testrig/sd16btest"
+	"github.com/camtap/camtap/internal/testrig/testenv"
 )
 
 // watched is a session that watches a camera on its own supply.

@@ -14,8 +14,8 @@ import (
 
 	"github.com/camtap/camtap/control"
 	"github.com/camtap/camtap/control/horizon"
-	"github.com/camtap/camtap/internal/ptytest"
-	"github.com/camtap/camtap/internal/testenv"
+	"github.com/camtap/camtap/internal/testrig/ptytest"
+	"github.com/camtap/camtap/internal/testrig/testenv"
 )
 
 // serialServer hands each connection to serve, and returns its port as a user writes it.

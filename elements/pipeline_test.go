@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/camtap/camtap/elements"
-	"github.com/camtap/camtap/internal/testenv"
+	"github.com/camtap/camtap/internal/testrig/testenv"
 )
 
 func play(t *testing.T, description string) *elements.Pipeline {

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/camtap/camtap/internal/testenv"
+	"github.com/camtap/camtap/internal/testrig/testenv"
 )
 
 // succeed runs a program and returns its standard output.

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/camtap/camtap/internal/testenv"
+	"github.com/camtap/camtap/internal/testrig/testenv"
 )
 
 // brief makes a pipeline end by itself, and need no screen and no fixed port.

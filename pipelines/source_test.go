@@ -12,7 +12,7 @@ import (
 
 	"github.com/camtap/camtap/control"
 	"github.com/camtap/camtap/elements"
-	"github.com/camtap/camtap/internal/testenv"
+	"github.com/camtap/camtap/internal/testrig/testenv"
 	"github.com/camtap/camtap/pipelines"
 	"github.com/camtap/camtap/sim"
 )

@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/camtap/camtap/control"
-	"github.com/camtap/camtap/internal/testenv"
+	"github.com/camtap/camtap/internal/testrig/testenv"
 	"github.com/camtap/camtap/sim"
 	"github.com/camtap/camtap/wire"
 )

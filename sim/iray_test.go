@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/camtap/camtap/control"
-	"github.com/camtap/camtap/internal/testenv"
+	"github.com/camtap/camtap/internal/testrig/testenv"
 	"github.com/camtap/camtap/sim"
 	"github.com/camtap/camtap/sim/scene"
 	"github.com/camtap/camtap/wire"

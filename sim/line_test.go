@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/camtap/camtap/control"
-	"github.com/camtap/camtap/internal/testenv"
+	"github.com/camtap/camtap/internal/testrig/testenv"
 	"github.com/camtap/camtap/sim"
 	"github.com/camtap/camtap/wire/fault"
 )

@@ -12,7 +12,7 @@ import (
 
 	"github.com/pion/rtp"
 
-	st "github.com/camtap/camtap/internal/streamtest"
+	st "github.com/camtap/camtap/internal/testrig/streamtest"
 	"github.com/camtap/camtap/stream"
 )
 

@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	st "github.com/camtap/camtap/internal/streamtest"
+	st "github.com/camtap/camtap/internal/testrig/streamtest"
 	"github.com/camtap/camtap/stream"
 	"github.com/camtap/camtap/stream/rtc"
 	"github.com/camtap/camtap/stream/rtsp"

@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/camtap/camtap/internal/check"
+	"github.com/camtap/camtap/cmd/camtap/internal/check"
 )
 
 func init() { register(newCheckCommand) }

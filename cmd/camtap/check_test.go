@@ -12,10 +12,10 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/camtap/camtap/internal/check"
-	"github.com/camtap/camtap/internal/ptytest"
-	"github.com/camtap/camtap/internal/simrig"
-	"github.com/camtap/camtap/internal/testenv"
+	"github.com/camtap/camtap/cmd/camtap/internal/check"
+	"github.com/camtap/camtap/cmd/camtap/internal/simrig"
+	"github.com/camtap/camtap/internal/testrig/ptytest"
+	"github.com/camtap/camtap/internal/testrig/testenv"
 	"github.com/camtap/camtap/sim"
 )
 

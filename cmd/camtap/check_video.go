@@ -10,8 +10,8 @@ import (
 	"sync"
 	"time"
 
+	"github.com/camtap/camtap/cmd/camtap/internal/check"
 	"github.com/camtap/camtap/elements"
-	"github.com/camtap/camtap/internal/check"
 )
 
 const (

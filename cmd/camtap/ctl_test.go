@@ -12,8 +12,8 @@ import (
 
 	"github.com/camtap/camtap/control/catalogue"
 	"github.com/camtap/camtap/control/iray"
-	"github.com/camtap/camtap/internal/ptytest"
-	"github.com/camtap/camtap/internal/testenv"
+	"github.com/camtap/camtap/internal/testrig/ptytest"
+	"github.com/camtap/camtap/internal/testrig/testenv"
 )
 
 func runWords(t *testing.T, line string) testenv.Result {

@@ -13,7 +13,7 @@ import (
 	"testing"
 
 	"github.com/camtap/camtap/internal/probe"
-	"github.com/camtap/camtap/internal/testenv"
+	"github.com/camtap/camtap/internal/testrig/testenv"
 	"github.com/camtap/camtap/wire"
 	"github.com/camtap/camtap/wire/bt656"
 	"github.com/camtap/camtap/wire/sd16b"

@@ -11,7 +11,7 @@ import (
 
 	"github.com/camtap/camtap/internal/probe"
 	"github.com/camtap/camtap/internal/recording"
-	"github.com/camtap/camtap/internal/testenv"
+	"github.com/camtap/camtap/internal/testrig/testenv"
 )
 
 func framesIn(t *testing.T, path string) uint64 {

@@ -16,8 +16,8 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/camtap/camtap/internal/browsertest"
-	"github.com/camtap/camtap/internal/testenv"
+	"github.com/camtap/camtap/internal/testrig/browsertest"
+	"github.com/camtap/camtap/internal/testrig/testenv"
 	"github.com/camtap/camtap/sim/scene"
 )
 

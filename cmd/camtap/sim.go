@@ -14,8 +14,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/camtap/camtap/cmd/camtap/internal/simrig"
 	"github.com/camtap/camtap/control"
-	"github.com/camtap/camtap/internal/simrig"
 	"github.com/camtap/camtap/sim"
 	"github.com/camtap/camtap/wire/fault"
 )

@@ -6,7 +6,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/camtap/camtap/internal/testenv"
+	"github.com/camtap/camtap/internal/testrig/testenv"
 )
 
 func TestSimAnswersCtlAcrossAnUnplug(t *testing.T) {

@@ -10,9 +10,9 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"github.com/camtap/camtap/internal/streamtest"
-	"github.com/camtap/camtap/internal/testenv"
-	v4l2 "github.com/camtap/camtap/internal/v4l2test"
+	"github.com/camtap/camtap/internal/testrig/streamtest"
+	"github.com/camtap/camtap/internal/testrig/testenv"
+	v4l2 "github.com/camtap/camtap/internal/testrig/v4l2test"
 )
 
 // A pixelRule gives a pixel's value from the bytes of its row.

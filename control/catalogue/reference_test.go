@@ -11,7 +11,7 @@ import (
 
 	"github.com/camtap/camtap/control"
 	"github.com/camtap/camtap/control/catalogue"
-	"github.com/camtap/camtap/internal/testenv"
+	"github.com/camtap/camtap/internal/testrig/testenv"
 )
 
 var update = flag.Bool("update", false, "write docs/commands.md from the tables")

@@ -10,8 +10,8 @@ import (
 	"github.com/camtap/camtap/control"
 	"github.com/camtap/camtap/control/catalogue"
 	"github.com/camtap/camtap/control/internal/table"
-	"github.com/camtap/camtap/internal/ptytest"
-	"github.com/camtap/camtap/internal/testenv"
+	"github.com/camtap/camtap/internal/testrig/ptytest"
+	"github.com/camtap/camtap/internal/testrig/testenv"
 )
 
 func must[T any](value T, err error) T {

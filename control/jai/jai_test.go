@@ -8,8 +8,8 @@ import (
 
 	"github.com/camtap/camtap/control"
 	"github.com/camtap/camtap/control/jai"
-	"github.com/camtap/camtap/internal/ptytest"
-	"github.com/camtap/camtap/internal/testenv"
+	"github.com/camtap/camtap/internal/testrig/ptytest"
+	"github.com/camtap/camtap/internal/testrig/testenv"
 )
 
 var camera = jai.AD081CL()

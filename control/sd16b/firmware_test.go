@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/camtap/camtap/control"
-	"github.com/camtap/camtap/internal/ptytest"
-	fake "github.com/camtap/camtap/internal/sd16btest"
+	"github.com/camtap/camtap/internal/testrig/ptytest"
+	fake "github.com/camtap/camtap/internal/testrig/sd16btest"
 )
 
 // bootloader is a link to a camera in its upgrade state. It has no clock: what is not answered times out at once.

@@ -11,9 +11,9 @@ import (
 
 	"github.com/camtap/camtap/control"
 	"github.com/camtap/camtap/control/sd16b/spi"
-	"github.com/camtap/camtap/internal/ptytest"
-	fake "github.com/camtap/camtap/internal/sd16btest"
-	"github.com/camtap/camtap/internal/testenv"
+	"github.com/camtap/camtap/internal/testrig/ptytest"
+	fake "github.com/camtap/camtap/internal/testrig/sd16btest"
+	"github.com/camtap/camtap/internal/testrig/testenv"
 	"github.com/camtap/camtap/wire"
 	packets "github.com/camtap/camtap/wire/sd16b"
 )

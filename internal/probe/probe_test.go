@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/camtap/camtap/internal/capturefile"
-	"github.com/camtap/camtap/internal/testenv"
+	"github.com/camtap/camtap/internal/testrig/testenv"
 	"github.com/camtap/camtap/wire"
 	"github.com/camtap/camtap/wire/bt656"
 	"github.com/camtap/camtap/wire/links"

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/camtap/camtap/internal/testenv"
+	"github.com/camtap/camtap/internal/testrig/testenv"
 	"github.com/camtap/camtap/wire"
 	"github.com/camtap/camtap/wire/lvdsf"
 )

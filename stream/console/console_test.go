@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/camtap/camtap/internal/testenv"
+	"github.com/camtap/camtap/internal/testrig/testenv"
 	"github.com/camtap/camtap/stream/access"
 )
 

@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"github.com/camtap/camtap/imaging"
-	"github.com/camtap/camtap/internal/testenv"
+	"github.com/camtap/camtap/internal/testrig/testenv"
 )
 
 func TestStateDescribesThePipeline(t *testing.T) {

@@ -13,7 +13,7 @@ import (
 	"github.com/bluenviron/gortsplib/v5/pkg/format"
 	"github.com/pion/rtcp"
 
-	st "github.com/camtap/camtap/internal/streamtest"
+	st "github.com/camtap/camtap/internal/testrig/streamtest"
 	"github.com/camtap/camtap/stream"
 	"github.com/camtap/camtap/stream/access"
 	"github.com/camtap/camtap/stream/rtsp"

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	st "github.com/camtap/camtap/internal/streamtest"
+	st "github.com/camtap/camtap/internal/testrig/streamtest"
 	"github.com/camtap/camtap/stream"
 	"github.com/camtap/camtap/stream/rtc"
 )

@@ -11,7 +11,7 @@ import (
 
 	"github.com/pion/rtcp"
 
-	st "github.com/camtap/camtap/internal/streamtest"
+	st "github.com/camtap/camtap/internal/testrig/streamtest"
 	"github.com/camtap/camtap/stream"
 	"github.com/camtap/camtap/stream/rtc"
 )

@@ -11,7 +11,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/camtap/camtap/control/sd16b/spi"
-	"github.com/camtap/camtap/internal/sd16btest"
+	"github.com/camtap/camtap/internal/testrig/sd16btest"
 )
 
 func open(t *testing.T, kernel spi.Kernel, deliver func([]byte, error)) *spi.Bus {

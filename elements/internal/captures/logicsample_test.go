@@ -8,7 +8,7 @@ import (
 
 	"github.com/camtap/camtap/elements/internal/gstkit"
 	"github.com/camtap/camtap/elements/internal/gsttest"
-	"github.com/camtap/camtap/internal/testenv"
+	"github.com/camtap/camtap/internal/testrig/testenv"
 )
 
 func joined(samples []gsttest.Sample) (data []byte) {

@@ -15,7 +15,7 @@ import (
 
 	"github.com/camtap/camtap/elements/internal/gstkit"
 	"github.com/camtap/camtap/elements/internal/gsttest"
-	"github.com/camtap/camtap/internal/testenv"
+	"github.com/camtap/camtap/internal/testrig/testenv"
 )
 
 const radiometric = ", bpp=14, temp-scale=0.033333333333333333, temp-offset=-273.15"

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/camtap/camtap/elements/internal/gsttest"
-	"github.com/camtap/camtap/internal/testenv"
+	"github.com/camtap/camtap/internal/testrig/testenv"
 )
 
 func TestDecodebinPlaysCapturesThatHaveCodes(t *testing.T) {

@@ -16,7 +16,7 @@ import (
 	"github.com/camtap/camtap/elements/internal/capturesrc"
 	"github.com/camtap/camtap/elements/internal/gstkit"
 	"github.com/camtap/camtap/elements/internal/gsttest"
-	"github.com/camtap/camtap/internal/testenv"
+	"github.com/camtap/camtap/internal/testrig/testenv"
 )
 
 // card stands for a DMA driver behind a device of the test's own.

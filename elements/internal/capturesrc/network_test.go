@@ -13,8 +13,8 @@ import (
 
 	"github.com/camtap/camtap/elements/internal/gstkit"
 	"github.com/camtap/camtap/elements/internal/gsttest"
-	"github.com/camtap/camtap/internal/streamtest"
-	"github.com/camtap/camtap/internal/testenv"
+	"github.com/camtap/camtap/internal/testrig/streamtest"
+	"github.com/camtap/camtap/internal/testrig/testenv"
 )
 
 func packetStat(p *gsttest.Pipeline, name string) int {

@@ -17,7 +17,7 @@ import (
 	"github.com/chromedp/chromedp/kb"
 
 	"github.com/camtap/camtap/elements/internal/gstkit"
-	"github.com/camtap/camtap/internal/browsertest"
+	"github.com/camtap/camtap/internal/testrig/browsertest"
 	"github.com/camtap/camtap/sim/scene"
 )
 

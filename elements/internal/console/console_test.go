@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/camtap/camtap/elements/internal/gstkit"
-	"github.com/camtap/camtap/internal/testenv"
+	"github.com/camtap/camtap/internal/testrig/testenv"
 	"github.com/camtap/camtap/sim/scene"
 )
 

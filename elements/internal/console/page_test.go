@@ -12,8 +12,8 @@ import (
 
 	"github.com/chromedp/chromedp"
 
-	"github.com/camtap/camtap/internal/browsertest"
-	"github.com/camtap/camtap/internal/streamtest"
+	"github.com/camtap/camtap/internal/testrig/browsertest"
+	"github.com/camtap/camtap/internal/testrig/streamtest"
 	"github.com/camtap/camtap/sim/scene"
 )
 

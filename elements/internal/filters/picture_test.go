@@ -10,7 +10,7 @@ import (
 	"github.com/camtap/camtap/elements/internal/gstkit"
 	"github.com/camtap/camtap/elements/internal/gsttest"
 	"github.com/camtap/camtap/imaging/palette"
-	"github.com/camtap/camtap/internal/testenv"
+	"github.com/camtap/camtap/internal/testrig/testenv"
 )
 
 func TestAGCStretchesEveryGreyFormatFromTheFirstFrame(t *testing.T) {

@@ -12,7 +12,7 @@ import (
 
 	"github.com/camtap/camtap/elements"
 	"github.com/camtap/camtap/elements/internal/gstkit"
-	"github.com/camtap/camtap/internal/testenv"
+	"github.com/camtap/camtap/internal/testrig/testenv"
 )
 
 const pollInterval = 10 * time.Millisecond

@@ -12,8 +12,8 @@ import (
 	"github.com/camtap/camtap/elements/internal/gstkit"
 	"github.com/camtap/camtap/elements/internal/gsttest"
 	"github.com/camtap/camtap/elements/internal/sd16bsrc"
-	fake "github.com/camtap/camtap/internal/sd16btest"
-	"github.com/camtap/camtap/internal/testenv"
+	fake "github.com/camtap/camtap/internal/testrig/sd16btest"
+	"github.com/camtap/camtap/internal/testrig/testenv"
 )
 
 const (

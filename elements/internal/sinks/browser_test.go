@@ -4,8 +4,8 @@ import (
 	"strconv"
 	"testing"
 
-	"github.com/camtap/camtap/internal/browsertest"
-	st "github.com/camtap/camtap/internal/streamtest"
+	"github.com/camtap/camtap/internal/testrig/browsertest"
+	st "github.com/camtap/camtap/internal/testrig/streamtest"
 )
 
 // watchWith plays WHEP as a page of someone else's might: with an audio section first. It gives the protocol that ICE chose.

@@ -11,8 +11,8 @@ import (
 	"testing"
 
 	"github.com/camtap/camtap/elements/internal/gsttest"
-	st "github.com/camtap/camtap/internal/streamtest"
-	"github.com/camtap/camtap/internal/testenv"
+	st "github.com/camtap/camtap/internal/testrig/streamtest"
+	"github.com/camtap/camtap/internal/testrig/testenv"
 )
 
 // The encoders make keyframes so seldom that a picture proves one was asked for.

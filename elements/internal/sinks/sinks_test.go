@@ -12,8 +12,8 @@ import (
 
 	"github.com/camtap/camtap/elements/internal/gstkit"
 	"github.com/camtap/camtap/elements/internal/gsttest"
-	st "github.com/camtap/camtap/internal/streamtest"
-	"github.com/camtap/camtap/internal/testenv"
+	st "github.com/camtap/camtap/internal/testrig/streamtest"
+	"github.com/camtap/camtap/internal/testrig/testenv"
 )
 
 var bothSinks = []string{"camrtspsink", "camwebrtcsink ice-port=0"}

@@ -7,8 +7,8 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/camtap/camtap/internal/ptytest"
-	"github.com/camtap/camtap/internal/testenv"
+	"github.com/camtap/camtap/internal/testrig/ptytest"
+	"github.com/camtap/camtap/internal/testrig/testenv"
 )
 
 func TestAskingWhetherADeviceIsV4L2DoesNotOpenIt(t *testing.T) {

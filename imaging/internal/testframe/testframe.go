@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/camtap/camtap/imaging"
-	"github.com/camtap/camtap/internal/testenv"
+	"github.com/camtap/camtap/internal/testrig/testenv"
 )
 
 // Stills names the real frames that are single pictures.

@@ -11,7 +11,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/camtap/camtap/internal/streamtest"
+	"github.com/camtap/camtap/internal/testrig/streamtest"
 	"github.com/camtap/camtap/sim/scene"
 	"github.com/camtap/camtap/wire"
 	"github.com/camtap/camtap/wire/lvdsf"

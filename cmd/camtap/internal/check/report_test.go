@@ -8,7 +8,7 @@ import (
 	"testing"
 	"unicode"
 
-	"github.com/camtap/camtap/internal/testenv"
+	"github.com/camtap/camtap/internal/testrig/testenv"
 )
 
 const version1 = "testdata/version1.zip"

@@ -11,7 +11,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/camtap/camtap/internal/streamtest"
+	"github.com/camtap/camtap/internal/testrig/streamtest"
 )
 
 func main() {

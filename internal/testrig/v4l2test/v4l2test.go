@@ -15,8 +15,8 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/camtap/camtap/internal/ptytest"
-	"github.com/camtap/camtap/internal/testenv"
+	"github.com/camtap/camtap/internal/testrig/ptytest"
+	"github.com/camtap/camtap/internal/testrig/testenv"
 )
 
 //go:embed driver/driver.c

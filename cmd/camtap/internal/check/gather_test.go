@@ -15,8 +15,8 @@ import (
 	"github.com/camtap/camtap/control/horizon"
 	"github.com/camtap/camtap/control/iray"
 	"github.com/camtap/camtap/control/jai"
-	"github.com/camtap/camtap/internal/ptytest"
-	"github.com/camtap/camtap/internal/testenv"
+	"github.com/camtap/camtap/internal/testrig/ptytest"
+	"github.com/camtap/camtap/internal/testrig/testenv"
 	"github.com/camtap/camtap/wire"
 	packets "github.com/camtap/camtap/wire/sd16b"
 )

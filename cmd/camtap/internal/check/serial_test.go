@@ -8,7 +8,7 @@ import (
 
 	"github.com/camtap/camtap/control"
 	"github.com/camtap/camtap/control/horizon"
-	"github.com/camtap/camtap/internal/testenv"
+	"github.com/camtap/camtap/internal/testrig/testenv"
 )
 
 type replies = map[string][]byte

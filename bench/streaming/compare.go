@@ -9,8 +9,8 @@ import (
 	"sync"
 	"time"
 
-	"github.com/camtap/camtap/internal/browsertest"
-	"github.com/camtap/camtap/internal/streamtest"
+	"github.com/camtap/camtap/internal/testrig/browsertest"
+	"github.com/camtap/camtap/internal/testrig/streamtest"
 )
 
 const warmUp = time.Second

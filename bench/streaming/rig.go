@@ -11,7 +11,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/camtap/camtap/internal/streamtest"
+	"github.com/camtap/camtap/internal/testrig/streamtest"
 )
 
 // chain is what `camtap serve` runs for a live camera, up to the servers.

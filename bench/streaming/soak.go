@@ -12,7 +12,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/camtap/camtap/internal/streamtest"
+	"github.com/camtap/camtap/internal/testrig/streamtest"
 )
 
 const (

@@ -17,7 +17,7 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/camtap/camtap/control"
-	"github.com/camtap/camtap/internal/testenv"
+	"github.com/camtap/camtap/internal/testrig/testenv"
 	"github.com/camtap/camtap/sim"
 )
 

@@ -7,7 +7,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/camtap/camtap/internal/streamtest"
+	"github.com/camtap/camtap/internal/testrig/streamtest"
 )
 
 // arrivals records which frames each of many viewers got.
