@@ -18,6 +18,9 @@ type Camera struct {
 	SilenceHint string
 	// Commands is the table, in the order in which settings are best applied.
 	Commands []*Command
+	// CentreReading names the reading that gives the temperature at the centre in °C,
+	// then its x and y. It is empty if there is none.
+	CentreReading string
 
 	// Split cuts what the camera sends into frames. Nil means nothing is read.
 	Split SplitFunc

@@ -51,6 +51,10 @@ type Command struct {
 	Unsaved bool
 	// ResetsSettings marks a write that replaces all of the camera's settings.
 	ResetsSettings bool
+	// Pixels, if set, is what a write does to the meaning of the pixels.
+	Pixels PixelEffect
+	// TemperatureChoices are the choices of the first argument that make the pixels temperatures.
+	TemperatureChoices []string
 	// ChangesItself, if set, asks whether the camera may have changed this setting
 	// without a command, so that a new value is no sign of a restart.
 	ChangesItself func(link Link, keys Values) bool

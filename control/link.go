@@ -18,6 +18,9 @@ type link struct {
 
 	sent, answered bool
 	awake          bool // the camera has answered a probe, or has none
+	missedAnswer   bool // an attempt went unanswered
+	// sentAt is the pixel tracker's count of interruptions when the last request was written.
+	sentAt uint64
 }
 
 func (*link) DryRun() bool { return false }
@@ -52,8 +55,7 @@ func (l *link) Exchange(request Request) ([][]byte, error) {
 
 func (l *link) exchange(request Request) ([][]byte, error) {
 	if request.Match == nil {
-		l.sent = true
-		return nil, l.conn.write(request.Bytes)
+		return nil, l.send(request)
 	}
 	// With replies still pending, this one's might be taken for one of those. That
 	// is a harmless failure only if the request can be made again.
@@ -72,8 +74,7 @@ func (l *link) exchange(request Request) ([][]byte, error) {
 		timeout = max(timeout, l.conn.reports.pauseLeft())
 	}
 	for attempt, unanswered := 1, 0; ; attempt++ {
-		l.sent = true
-		if err := l.conn.write(request.Bytes); err != nil {
+		if err := l.send(request); err != nil {
 			return nil, err
 		}
 		l.conn.pending.add(request)
@@ -89,6 +90,9 @@ func (l *link) exchange(request Request) ([][]byte, error) {
 		var fault Fault
 		silent := err == nil && len(frames) == 0
 		garbled := errors.As(err, &fault) && fault.garbled()
+		if silent {
+			l.noteMissedAnswer()
+		}
 		if (silent || garbled) && repeatable && attempt < options.Attempts {
 			continue
 		}
@@ -100,6 +104,16 @@ func (l *link) exchange(request Request) ([][]byte, error) {
 		}
 		return frames, err
 	}
+}
+
+func (l *link) send(request Request) error {
+	l.sent, l.sentAt = true, l.conn.session.pixels.interruptions.Load()
+	return l.conn.write(request.Bytes)
+}
+
+func (l *link) noteMissedAnswer() {
+	l.missedAnswer = l.sent
+	l.conn.session.pixels.suspectRestart("a request went unanswered")
 }
 
 // await returns the frames that answer a request, of which so many copies are

@@ -42,7 +42,12 @@ type Options struct {
 	// has restarted, it runs again without the commands that change the camera for
 	// good.
 	Startup []Call
+	// Assumed are calls that the camera is known to have had before the session
+	// began. They give the first [Session.Pixels], and are never sent: after a sign
+	// of a restart, or a factory reset, they no longer count.
+	Assumed []Call
 	// KeepSettings remembers the settings made after the start, to send them again.
+	// The video source and interface are remembered without it too.
 	KeepSettings bool
 	// Watch looks for a camera that restarts while its port stays open, by the
 	// camera's [WatchRules]. It sends reads of its own, twice in each Timeout, and

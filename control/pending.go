@@ -78,6 +78,7 @@ func (l *link) clearPending() error {
 			return err
 		}
 		if frame == nil {
+			l.noteMissedAnswer()
 			return l.probe()
 		}
 		conn.discard(frame)

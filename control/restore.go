@@ -53,6 +53,8 @@ func (s *server) noteRestart(cause string) {
 
 func (s *server) beginRestart(cause string) {
 	s.restart = &Restart{Cause: cause}
+	s.pixels.suspectRestart("the camera may have restarted")
+	s.markPixelChoicesDue()
 	s.forgetReadBacks()
 	s.uptime = 0
 }
@@ -64,6 +66,7 @@ func (s *server) catchUp() error {
 		if err := s.checkSilence(); err != nil {
 			return err
 		}
+		s.publishDue()
 		e := s.history.nextDue()
 		if e == nil && s.retryRefused() {
 			continue
@@ -82,6 +85,7 @@ func (s *server) catchUp() error {
 func (s *server) sendDue(e *entry) error {
 	if failed := s.history.failedBefore(e); failed != nil && !e.repeatable() {
 		e.due, e.tried = false, true
+		s.publishDue()
 		s.tellOutcome(e, Result{}, fmt.Errorf("not sent, since it may change the camera for good and %q failed before it", failed.call))
 		return nil
 	}
@@ -100,6 +104,7 @@ func (s *server) sendDue(e *entry) error {
 		return err
 	}
 	e.due, e.tried, e.refusal, s.silenceWasTold = false, true, nil, false
+	s.publishDue()
 	if e.accepted && e.isSetting() && isRefusal(err) {
 		e.refusal = err
 		return nil

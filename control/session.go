@@ -24,6 +24,7 @@ type Session struct {
 	admission sync.RWMutex // orders the last enqueue before the final drain
 	queue     chan job
 	current   atomic.Pointer[connection] // nil while the port is lost
+	pixels    *pixelTracker
 
 	// The worker's alone.
 	bauds        []int // the configured rate, then those set by commands
@@ -35,8 +36,8 @@ type Session struct {
 type job struct {
 	ctx  context.Context
 	call Call
-	// startup makes the call one of the start-up commands.
-	startup bool
+	// startup, if set, makes the call one of the start-up commands.
+	startup *entry
 	done    func(Result, error)
 }
 
@@ -51,6 +52,7 @@ func Open(camera *Camera, options Options) (*Session, error) {
 		stopped: make(chan struct{}),
 		queue:   make(chan job, options.QueueLength),
 		bauds:   []int{options.Baud},
+		pixels:  newPixelTracker(camera, options.Assumed),
 	}
 	for _, call := range options.OpenSettings {
 		s.history.add(camera.newEntry(call, fromOnOpen))
@@ -58,6 +60,7 @@ func Open(camera *Camera, options Options) (*Session, error) {
 	for _, call := range options.Startup {
 		s.history.add(camera.newEntry(call, fromStartup))
 	}
+	s.publishDue()
 	s.life, s.end = context.WithCancelCause(context.Background())
 	conn, err := s.connect(s.openPort)
 	if err != nil && !options.WaitForPort {
@@ -117,7 +120,13 @@ func (s *Session) SubmitStartup(call Call, done func(Result, error)) error {
 	if err := call.CheckConfirmed(); err != nil {
 		return err
 	}
-	return s.enqueue(job{ctx: s.life, call: call, startup: true, done: done})
+	e := s.camera.newEntry(call, fromStartup)
+	s.countQueuedStartup(e, 1)
+	err := s.enqueue(job{ctx: s.life, call: call, startup: e, done: done})
+	if err != nil {
+		s.countQueuedStartup(e, -1)
+	}
+	return err
 }
 
 // Run gives a procedure, such as a firmware upgrade, the line to itself, and

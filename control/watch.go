@@ -165,7 +165,7 @@ func (s *server) runEntry(ctx context.Context, e *entry) (Result, *link, error) 
 			s.startReports = &e.actual
 		}
 	}
-	result, l, err := s.run(ctx, e.call)
+	result, l, err := s.runTrackingPixels(ctx, e)
 	if !e.actual.Read && l.sent {
 		s.forgetReadBacks()
 	}

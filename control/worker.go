@@ -51,8 +51,8 @@ func (s *Session) reconnect(cause error) *connection {
 		case <-s.life.Done():
 			return nil
 		case j := <-s.queue:
-			if j.startup {
-				s.history.add(s.camera.newEntry(j.call, fromStartup))
+			if j.startup != nil {
+				s.addStartup(j.startup)
 			}
 			s.finish(j, Result{}, disconnected(cause))
 		case <-retry.C:
@@ -111,6 +111,7 @@ func (s *server) serve() error {
 	if s.options.Watch {
 		s.expectHeartbeat()
 	}
+	resendDue, resendPause := s.pixels.resend, (<-chan time.Time)(nil)
 	for s.life.Err() == nil {
 		if s.options.Watch && s.written && len(s.queue) == 0 && s.history.nextDue() == nil && len(s.conn.pending.requests) == 0 {
 			s.checkReadBacks()
@@ -134,8 +135,14 @@ func (s *server) serve() error {
 				s.watch()
 				watchDue.Reset(s.watchInterval())
 			}
+		case <-resendDue:
+			if !s.resendPixelChoices() {
+				resendDue, resendPause = nil, time.After(s.watchInterval())
+			}
+		case <-resendPause:
+			resendDue = s.pixels.resend
 		case j := <-s.queue:
-			if j.startup {
+			if j.startup != nil {
 				s.runStartupJob(j)
 				startupDue.Reset(startupRetryInterval)
 			} else {
@@ -156,9 +163,9 @@ func (s *server) runOnClose() {
 }
 
 func (s *server) runStartupJob(j job) {
-	e := s.camera.newEntry(j.call, fromStartup)
+	e := j.startup
 	e.firstOutcome = j.done
-	s.history.add(e)
+	s.addStartup(e)
 	if err := s.catchUp(); err != nil {
 		s.tellFirstOutcome(e, Result{}, err)
 	}
@@ -171,7 +178,7 @@ func (s *server) runJob(j job) {
 	}
 	e := s.camera.newEntry(j.call, fromCommand)
 	result, _, err := s.runEntry(j.ctx, e)
-	if err == nil && !e.actual.Read && s.options.KeepSettings {
+	if err == nil && !e.actual.Read && (s.options.KeepSettings || e.pixelEffect().isChoice() || e.pixelEffect() == ResetsSource) {
 		s.history.note(e)
 	}
 	s.finish(j, result, err)

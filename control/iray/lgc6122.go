@@ -57,11 +57,11 @@ var lgcPicture = group{"picture", []row{
 var syncMode = u8(table.Numbered("mode", "self", "internal", "external", "adaptive"))
 
 var lgcOutput = group{"output", []row{
-	{name: "video-source", word: 0x015C,
+	{name: "video-source", word: 0x015C, pixels: control.ChoosesSource,
 		help: "Choose what the digital output carries: org (raw, 14-bit), nuc (corrected, 14-bit), drc (enhanced, 8-bit) " +
 			"or osd (8-bit, with zoom). org and nuc ignore zoom, polarity, filters and detail enhancement.",
 		write: layout{op(1), u8(control.OneOf("source", option("org", 0), option("nuc", 1), option("drc", 2), option("osd", 5)))}},
-	{name: "video-interface", word: 0x015D,
+	{name: "video-interface", word: 0x015D, pixels: control.ChoosesInterface,
 		help: "Choose the digital output; bt656 is interlaced. Each needs matching firmware in the core.",
 		write: layout{op(2), u16(control.OneOf("interface", option("cmos", 2, "lvcmos"), option("lvdsh", 3, "lvds-h"),
 			option("lvdsf", 0x1006, "lvds-f"), option("bt656", 5, "bt656-interlaced", "bt.656"), option("bt656-progressive", 7),

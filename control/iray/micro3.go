@@ -11,12 +11,14 @@ import (
 func MicroIII() *control.Camera { return micro3() }
 
 var micro3 = sync.OnceValue(func() *control.Camera {
-	return newCamera("micro3", "IRay MicroIII", control.WatchRules{Heartbeat: coreTemperature.name},
+	camera := newCamera("micro3", "IRay MicroIII", control.WatchRules{Heartbeat: coreTemperature.name},
 		microCorrection, microPicture, microOutput,
 		group{"status", []row{fpaTemperature, coreTemperature, partNumber, serialNumber}},
 		microRadiometry, microMeasuring, microOverlay, microCalibration,
 		group{"storage", []row{save, factoryReset}},
 		group{"port", []row{baud()}})
+	camera.CentreReading = "centre-temperature"
+	return camera
 })
 
 // coreType is the low bit of a correction, with the top bit set for a radiometric core.
@@ -82,12 +84,13 @@ func longSteps(name string) []string {
 }
 
 var microOutput = group{"output", []row{
-	{name: "video-source", word: 0x015C,
+	{name: "video-source", word: 0x015C, pixels: control.ChoosesSource, temperatureChoices: []string{"temp"},
 		help: "Choose what the digital output carries: org (raw), nuc (corrected), drc (enhanced), temp (temperature) " +
 			"or dns (denoised). bt656, bt1120 and cds2 take only drc.",
 		write: layout{op(1), u8(control.OneOf("source",
 			option("org", 0), option("nuc", 1), option("drc", 2), option("temp", 4), option("dns", 5)))}},
-	{name: "video-interface", word: 0x015D, help: "Choose the digital output. bt656, bt1120 and cds2 need `video-source drc`.",
+	{name: "video-interface", word: 0x015D, pixels: control.ChoosesInterface, temperatureChoices: []string{"cds2"},
+		help: "Choose the digital output. bt656, bt1120 and cds2 need `video-source drc`.",
 		write: layout{op(2), u16(control.OneOf("interface", option("cmos", 2, "lvcmos"), option("lvds", 3),
 			option("bt656", 4, "bt.656"), option("bt1120", 5, "bt.1120"), option("cds2", 0x8005, "cds-2"), option("off", 0)))}},
 	{name: "video-size", word: 0x014F, help: "Set the size of the output. A 384x288 core gives only 720x576.",

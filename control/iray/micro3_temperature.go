@@ -52,7 +52,7 @@ var microRadiometry = group{"radiometry", []row{
 	environment("transmission", 0x0711, fixed(control.Number("transmission", 0.01, 1, 0.0001), 4), "0.45",
 		"Set the transmission of the air."),
 	applyEnvironment,
-	{name: "gain-mode", word: 0x0701, timeout: correctionTimeout,
+	{name: "gain-mode", word: 0x0701, pixels: control.DisturbsPixels, timeout: correctionTimeout,
 		help:  "Choose the range: high gain measures -20 to 150 °C, low gain 0 to 550 °C, and auto follows the scene.",
 		write: layout{op(1), u8(control.OneOf("gain", option("high", 0), option("low", 1), option("auto", 3)))}},
 	stored("high-gain-threshold", 0x0705, temperature(0.1, 2), "120",

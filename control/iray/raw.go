@@ -23,7 +23,7 @@ func rawCommand(rows device) *control.Command {
 		},
 		Disguises: func(v control.Values) *control.Command {
 			frame, _ := rawFrame(v[0].Text)
-			return rows.destructiveIn(frame)
+			return rows.commandIn(frame)
 		},
 		Write: func(link control.Link, v control.Values) (control.Values, error) {
 			request, err := rawFrame(v[0].Text)
@@ -31,9 +31,7 @@ func rawCommand(rows device) *control.Command {
 				return nil, err
 			}
 			actual, _ := rows.Decode(request)
-			frames, err := link.Exchange(withBaudChange(control.Request{Bytes: request, Match: func(frame []byte) (bool, error) {
-				return frame[0] == replyStart, refusalOf(frame)
-			}}, actual))
+			frames, err := link.Exchange(withBaudChange(rows.rawRequest(request), actual))
 			if err != nil || len(frames) == 0 {
 				return nil, err
 			}
@@ -59,14 +57,41 @@ func rawFrame(text string) ([]byte, error) {
 	}
 }
 
-// destructiveIn returns a destructive command that a frame may amount to. One
-// that the table cannot decode is judged by its word alone.
-func (d device) destructiveIn(frame []byte) *control.Command {
+// rawRequest takes any reply, unless the session acts on the outcome: then only
+// the command's own acknowledgement is a success.
+func (d device) rawRequest(frame []byte) control.Request {
+	call, err := d.Decode(frame)
+	r := d.rowOf(call)
+	if err != nil || call.Read || r.pixels == 0 {
+		return control.Request{Bytes: frame, Match: func(reply []byte) (bool, error) {
+			return reply[0] == replyStart, refusalOf(reply)
+		}}
+	}
+	request := r.request(r.write, call.Values, nil)
+	match := request.Match
+	request.Match = func(reply []byte) (bool, error) {
+		mine, refusal := match(reply)
+		if mine && refusal == nil {
+			_, refusal = r.decode(reply, r.writeReply())
+		}
+		return mine, refusal
+	}
+	return request
+}
+
+// commandIn returns the command that a frame may amount to. One that the table cannot
+// decode is judged by its word alone, if that is destructive or affects the pixels.
+func (d device) commandIn(frame []byte) *control.Command {
 	if call, err := d.Decode(frame); err == nil {
 		return call.Command
 	}
 	for _, r := range d {
 		if r.destructive != "" && bytes.Contains(frame, r.word.bytes()) {
+			return r.command
+		}
+	}
+	for _, r := range d {
+		if r.pixels != 0 && bytes.Contains(frame, r.word.bytes()) {
 			return r.command
 		}
 	}

@@ -34,6 +34,8 @@ type row struct {
 	resetsSettings       bool
 	destructive          string
 	check                func(control.Values) error
+	pixels               control.PixelEffect
+	temperatureChoices   []string
 	// timeout is for a command that takes the core longer than usual.
 	timeout time.Duration
 	// otherReply is a second word that the reply may carry.
@@ -81,6 +83,7 @@ func (r *row) build(group string) {
 		Name: r.name, Group: group, Help: r.help, Kind: control.KindSetting,
 		Keys: r.key.args(), Args: r.write.args(), Results: r.returns.args(),
 		Check: r.check, Once: r.once, Unsafe: r.unsafe, Destructive: r.destructive, ResetsSettings: r.resetsSettings,
+		Pixels: r.pixels, TemperatureChoices: r.temperatureChoices,
 	}
 	if r.returns == nil && r.read != nil {
 		r.returns = r.write[1:]

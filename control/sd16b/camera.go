@@ -32,16 +32,17 @@ var camera = sync.OnceValue(func() *control.Camera { return newCamera(awaitOrSta
 func newCamera(await awaiter, checkRunning func(control.Link) error) *control.Camera {
 	table := newTable(await, checkRunning)
 	return &control.Camera{
-		Name:         "sd16b",
-		Title:        "Dali SD16B",
-		Baud:         VideoBaud,
-		Timeout:      500 * time.Millisecond,
-		SilenceHint:  silenceHint,
-		Commands:     table.commands,
-		Split:        split,
-		CarriesVideo: true,
-		Device:       table,
-		Watch:        control.WatchRules{IsReport: isReport, MaxPause: frameWait, SwitchesReports: switchesVideo},
+		Name:          "sd16b",
+		Title:         "Dali SD16B",
+		Baud:          VideoBaud,
+		Timeout:       500 * time.Millisecond,
+		SilenceHint:   silenceHint,
+		Commands:      table.commands,
+		CentreReading: "centre-temperature",
+		Split:         split,
+		CarriesVideo:  true,
+		Device:        table,
+		Watch:         control.WatchRules{IsReport: isReport, MaxPause: frameWait, SwitchesReports: switchesVideo},
 	}
 }
 
