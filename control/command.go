@@ -76,6 +76,16 @@ type Link interface {
 	DryRun() bool
 }
 
+// StatefulLink is a [Link] on which a protocol can keep what it learns about the
+// camera from one command to the next. A session's links are stateful.
+type StatefulLink interface {
+	Link
+	// ProtocolState is the protocol's own variable. It is nil at first.
+	ProtocolState() *any
+	// SuspectedRestarts grows with each lost port, lost request or other sign of a restart.
+	SuspectedRestarts() uint64
+}
+
 // Request is one message to the camera, and how to know its answer.
 type Request struct {
 	Bytes []byte
@@ -89,6 +99,9 @@ type Request struct {
 	// Repeatable lets the session send it again when no answer comes. The
 	// session sets it for every request of a command that is not Once.
 	Repeatable bool
+	// MayBeIgnored marks a read that not every camera knows. If the camera skips it
+	// twice but answers in between and after, Exchange fails with [FaultUnknown].
+	MayBeIgnored bool
 	// Unless, if set, is shown the frames that have arrived since the last exchange.
 	// If it returns true for one, that frame is the answer and nothing is sent. It
 	// replaces the session's own wait for late replies.

@@ -99,7 +99,7 @@ func (s *Session) connect(open func() (io.ReadWriteCloser, error)) (*connection,
 // drop closes the port. The first cause given is the one reported.
 func (c *connection) drop(cause error) {
 	if c.session.life.Err() == nil {
-		c.session.pixels.suspectRestart("the camera's port was lost")
+		c.session.suspectRestart("the camera's port was lost")
 	}
 	c.lose(cause)
 	c.closeOnce.Do(func() { _ = guard(c.port.Close) })

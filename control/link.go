@@ -23,7 +23,9 @@ type link struct {
 	sentAt uint64
 }
 
-func (*link) DryRun() bool { return false }
+func (*link) DryRun() bool                { return false }
+func (l *link) ProtocolState() *any       { return &l.conn.session.protocolState }
+func (l *link) SuspectedRestarts() uint64 { return l.conn.session.suspectedRestarts.Load() }
 
 // Warn passes trouble that does not fail a command to the session's OnWarning.
 // A link that is not a session's has nobody to tell.
@@ -50,7 +52,33 @@ func (l *link) Exchange(request Request) ([][]byte, error) {
 	if request.NewBaud != 0 {
 		return l.exchangeBaudChange(request)
 	}
+	if request.MayBeIgnored {
+		return l.exchangeUnlessIgnored(request)
+	}
 	return l.exchange(request)
+}
+
+// exchangeUnlessIgnored asks twice, as the first request may have met a camera that was booting.
+func (l *link) exchangeUnlessIgnored(request Request) ([][]byte, error) {
+	match, answeredLate := request.Match, false
+	request.Match = func(frame []byte) (bool, error) {
+		mine, refusal := match(frame)
+		answeredLate = answeredLate || mine
+		return mine, refusal
+	}
+	for range 2 {
+		frames, err := l.exchange(request)
+		if !errors.Is(err, ErrTimeout) {
+			return frames, err
+		}
+		if err := l.clearPending(); err != nil {
+			return nil, err
+		}
+		if answeredLate {
+			return nil, err
+		}
+	}
+	return nil, FaultUnknown
 }
 
 func (l *link) exchange(request Request) ([][]byte, error) {
@@ -93,6 +121,9 @@ func (l *link) exchange(request Request) ([][]byte, error) {
 		if silent {
 			l.noteMissedAnswer()
 		}
+		if silent && request.MayBeIgnored {
+			return nil, l.silence(timeout)
+		}
 		if (silent || garbled) && repeatable && attempt < options.Attempts {
 			continue
 		}
@@ -113,7 +144,7 @@ func (l *link) send(request Request) error {
 
 func (l *link) noteMissedAnswer() {
 	l.missedAnswer = l.sent
-	l.conn.session.pixels.suspectRestart("a request went unanswered")
+	l.conn.session.suspectRestart("a request went unanswered")
 }
 
 // await returns the frames that answer a request, of which so many copies are

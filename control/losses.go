@@ -25,6 +25,9 @@ func (l *losses) expectAnswer(request []byte) {
 
 // note records an answer, and the requests before it that got none.
 func (l *losses) note(skipped []Request, answered Request) {
+	if len(skipped) == 1 && skipped[0].MayBeIgnored && l.unansweredProbes == 0 && !l.answerable[string(skipped[0].Bytes)] {
+		skipped = nil
+	}
 	for _, request := range skipped {
 		if l.answerable[string(request.Bytes)] {
 			l.count++

@@ -53,7 +53,7 @@ func (s *server) noteRestart(cause string) {
 
 func (s *server) beginRestart(cause string) {
 	s.restart = &Restart{Cause: cause}
-	s.pixels.suspectRestart("the camera may have restarted")
+	s.suspectRestart("the camera may have restarted")
 	s.markPixelChoicesDue()
 	s.forgetReadBacks()
 	s.uptime = 0

@@ -26,10 +26,13 @@ type Session struct {
 	current   atomic.Pointer[connection] // nil while the port is lost
 	pixels    *pixelTracker
 
+	suspectedRestarts atomic.Uint64
+
 	// The worker's alone.
-	bauds        []int // the configured rate, then those set by commands
-	history      history
-	startReports *Call // the action that has started the camera's reports, if one has
+	bauds         []int // the configured rate, then those set by commands
+	history       history
+	startReports  *Call // the action that has started the camera's reports, if one has
+	protocolState any
 }
 
 // job is a turn on the line. Its done function is called exactly once.
@@ -151,6 +154,11 @@ func (s *Session) Flush(ctx context.Context) error {
 	nothing := func(Link, Values) (Values, error) { return nil, nil }
 	_, err := s.Call(ctx, Call{Command: &Command{Write: nothing}})
 	return err
+}
+
+func (s *Session) suspectRestart(cause string) {
+	s.suspectedRestarts.Add(1)
+	s.pixels.suspectRestart(cause)
 }
 
 func (s *Session) enqueue(j job) error {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"image"
 	"math"
+	"strings"
 	"testing"
 	"time"
 
@@ -189,6 +190,28 @@ func TestOnlySavedSettingsOutliveAnUnplug(t *testing.T) {
 	for _, c := range [][2]string{{"contrast", "10"}, {"crosshair-position", "5 5"}, {"factory-reset confirm; contrast", "128"}} {
 		if got := r.do(c[0]).Values.Words(); got != c[1] {
 			t.Errorf("%s: %s, not %s", c[0], got, c[1])
+		}
+	}
+}
+
+func TestAMicroIIIAnswersInItsUnit(t *testing.T) {
+	reference := newRig(t, sim.Config{Camera: "micro3", Settings: "emissivity 0.8; reflected-temperature 60"})
+	for unit, alarmBytes := range map[string]string{"celsius": "90 01", "kelvin": "3C 0C", "fahrenheit": "10 04"} {
+		r := newRig(t, sim.Config{Camera: "micro3", Settings: "temperature-unit " + unit + "; emissivity 0.8; reflected-temperature 60"})
+		if got := r.do("raw 07 2F 00 00").String(); !strings.Contains(got, "33 "+alarmBytes) {
+			t.Errorf("in %s, the core gives 40 °C as %s", unit, got)
+		}
+		for _, read := range []string{"centre-temperature", "max-temperature", "mean-temperature", "spot-temperature 1", "area-min 1", "fpa-temperature"} {
+			if got, want := r.do(read).Values[0], reference.do(read).Values[0]; math.Abs(got.Number-want.Number) > 0.11 || got.Unit != "°C" {
+				t.Errorf("in %s, %s is %v, not %v", unit, read, got, want)
+			}
+		}
+		for _, setting := range []string{"alarm-low", "alarm-high", "span-low", "span-high", "ambient-temperature", "reflected-temperature"} {
+			for _, value := range []string{"-100", "-0.1", "36.7", "1000"} {
+				if got := r.do(setting + " " + value + "; " + setting).String(); got != value+" °C" {
+					t.Errorf("in %s, %s %s reads back as %s", unit, setting, value, got)
+				}
+			}
 		}
 	}
 }

@@ -48,7 +48,7 @@ func (d device) Decode(frame []byte) (control.Call, error) {
 			continue
 		}
 		for i, form := range []layout{r.read, r.write} {
-			if values, ok := form.decode(rest); ok && form != nil && table.Valid(form.args(), values) {
+			if values, ok := form.decode(rest); ok && form != nil && r.allows(form.args(), values) {
 				return control.Call{Command: r.command, Read: i == 0, Values: values}, nil
 			}
 		}

@@ -17,7 +17,7 @@ var micro3 = sync.OnceValue(func() *control.Camera {
 		microRadiometry, microMeasuring, microOverlay, microCalibration,
 		group{"storage", []row{save, factoryReset}},
 		group{"port", []row{baud()}})
-	camera.CentreReading = "centre-temperature"
+	camera.CentreReading = centreTemperature.name
 	return camera
 })
 

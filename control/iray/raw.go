@@ -32,6 +32,7 @@ func rawCommand(rows device) *control.Command {
 			}
 			actual, _ := rows.Decode(request)
 			frames, err := link.Exchange(withBaudChange(rows.rawRequest(request), actual))
+			rows.noteRaw(link, request, err)
 			if err != nil || len(frames) == 0 {
 				return nil, err
 			}
@@ -62,7 +63,7 @@ func rawFrame(text string) ([]byte, error) {
 func (d device) rawRequest(frame []byte) control.Request {
 	call, err := d.Decode(frame)
 	r := d.rowOf(call)
-	if err != nil || call.Read || r.pixels == 0 {
+	if err != nil || call.Read || r.pixels == 0 && r.word != temperatureUnit.word {
 		return control.Request{Bytes: frame, Match: func(reply []byte) (bool, error) {
 			return reply[0] == replyStart, refusalOf(reply)
 		}}
@@ -77,6 +78,15 @@ func (d device) rawRequest(frame []byte) control.Request {
 		return mine, refusal
 	}
 	return request
+}
+
+// noteRaw is noteWrite for raw bytes.
+func (d device) noteRaw(link control.Link, frame []byte, outcome error) {
+	const readOperation = 0
+	call, _ := d.Decode(frame)
+	if r := d.rowOf(call); r != nil && bodyOf(frame)[2] != readOperation {
+		r.noteWrite(link, call.Values, outcome)
+	}
 }
 
 // commandIn returns the command that a frame may amount to. One that the table cannot

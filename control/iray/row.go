@@ -32,10 +32,13 @@ type row struct {
 
 	action, once, unsafe bool
 	resetsSettings       bool
-	destructive          string
-	check                func(control.Values) error
-	pixels               control.PixelEffect
-	temperatureChoices   []string
+	// hidden keeps a row from users; the camera's end still knows it.
+	hidden             bool
+	destructive        string
+	check              func(control.Values) error
+	pixels             control.PixelEffect
+	temperatureChoices []string
+	unit               unitRule
 	// timeout is for a command that takes the core longer than usual.
 	timeout time.Duration
 	// otherReply is a second word that the reply may carry.
@@ -67,7 +70,9 @@ func newCamera(name, title string, watch control.WatchRules, groups ...group) *c
 		for _, r := range g.rows {
 			r.build(g.name)
 			rows = append(rows, &r)
-			camera.Commands = append(camera.Commands, r.command)
+			if !r.hidden {
+				camera.Commands = append(camera.Commands, r.command)
+			}
 		}
 	}
 	camera.Commands = append(camera.Commands, rawCommand(rows))
@@ -90,7 +95,7 @@ func (r *row) build(group string) {
 	}
 	if r.read != nil {
 		r.read = slices.Concat(r.read[:1], r.key, r.read[1:])
-		c.Read = r.runRead
+		c.Read = r.inCelsius(r.runRead)
 	}
 	switch {
 	case r.write == nil:
@@ -100,7 +105,11 @@ func (r *row) build(group string) {
 	}
 	if r.write != nil {
 		r.write = slices.Concat(r.write[:1], r.key, r.write[1:])
-		c.Write = r.runWrite
+		c.Write = r.inCelsius(func(link control.Link, values control.Values) (control.Values, error) {
+			results, err := r.runWrite(link, values)
+			r.noteWrite(link, values, err)
+			return results, err
+		})
 	}
 	keys := ""
 	if r.key != nil {

@@ -80,6 +80,9 @@ func (m *irayCore) obey(call control.Call) ([]byte, error) {
 		}
 		return m.answer(call, results...)
 	}
+	if followsUnit[call.Command.Name] {
+		return m.recallTemperature(call)
+	}
 	switch call.Command.Name {
 	case "shutter", "background-correction":
 		m.look() // what stays on show
@@ -116,6 +119,8 @@ func (m *irayCore) read(call control.Call) ([]any, error) {
 		result = fmt.Sprintf("SIM%05d", m.fit.Seed%100000)
 	case "detector-serial-number":
 		result = fmt.Sprintf("SIMD%05d", m.fit.Seed%100000)
+	case "temperature-unit":
+		result = m.now.text("temperature-unit")
 	case "self-test":
 		result = 0 // no part fails
 	case "uptime":

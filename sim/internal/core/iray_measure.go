@@ -89,7 +89,7 @@ func (m *irayCore) measure(call control.Call) ([]any, error) {
 	case strings.Contains(name, "centre"):
 		celsius, at = reading.Centre, reading.CentreAt
 	}
-	return []any{m.thermometer.air.correct(celsius+zeroCelsius) - zeroCelsius, at.X, at.Y}, nil
+	return []any{m.inUnit(m.thermometer.air.correct(celsius+zeroCelsius) - zeroCelsius), at.X, at.Y}, nil
 }
 
 func (m *irayCore) region(k key) measure.Region {
