@@ -24,8 +24,8 @@ type connection struct {
 	session *Session
 	port    io.ReadWriteCloser
 
-	alive      context.Context // its cause is why the port was lost
-	lose       context.CancelCauseFunc
+	whileOpen  context.Context // its cause is why the port was lost
+	markLost   context.CancelCauseFunc
 	closeOnce  sync.Once
 	frames     chan []byte
 	readerDone chan struct{}
@@ -37,7 +37,7 @@ type connection struct {
 }
 
 func (s *Session) openPort() (port io.ReadWriteCloser, err error) {
-	err = guard(func() (err error) {
+	err = catchPanic(func() (err error) {
 		port, err = s.options.Open(s.options.Baud)
 		return err
 	})
@@ -55,14 +55,14 @@ func (s *Session) reopenPort() (io.ReadWriteCloser, error) {
 		case opened <- err:
 		case <-s.stopped:
 			if err == nil {
-				_ = guard(port.Close)
+				_ = catchPanic(port.Close)
 			}
 		}
 	}()
 	select {
 	case err := <-opened:
 		return port, err
-	case <-s.life.Done():
+	case <-s.lifetime.Done():
 	}
 	select {
 	case err := <-opened:
@@ -85,31 +85,31 @@ func (s *Session) connect(open func() (io.ReadWriteCloser, error)) (*connection,
 		readerDone: make(chan struct{}),
 		reports:    reportClock{maxPause: s.camera.Watch.MaxPause},
 	}
-	c.alive, c.lose = context.WithCancelCause(context.Background())
+	c.whileOpen, c.markLost = context.WithCancelCause(context.Background())
 	s.options.notify(c.checkBaud)
 	s.current.Store(c)
-	s.announce(true, nil)
+	s.reportState(true, nil)
 	go func() {
 		defer close(c.readerDone)
-		c.drop(guard(c.read))
+		c.drop(catchPanic(c.read))
 	}()
 	return c, nil
 }
 
 // drop closes the port. The first cause given is the one reported.
 func (c *connection) drop(cause error) {
-	if c.session.life.Err() == nil {
+	if c.session.lifetime.Err() == nil {
 		c.session.suspectRestart("the camera's port was lost")
 	}
-	c.lose(cause)
-	c.closeOnce.Do(func() { _ = guard(c.port.Close) })
+	c.markLost(cause)
+	c.closeOnce.Do(func() { _ = catchPanic(c.port.Close) })
 }
 
 func (c *connection) read() error {
 	options := &c.session.options
 	buffer := make([]byte, readSize)
 	var unsplit []byte
-	for c.alive.Err() == nil {
+	for c.whileOpen.Err() == nil {
 		n, err := c.port.Read(buffer)
 		if n > 0 && options.OnBytes != nil {
 			options.OnBytes(buffer[:n])
@@ -180,7 +180,7 @@ func (c *connection) write(data []byte) error {
 	})
 	defer watchdog.Stop()
 	options.trace(Sent, data)
-	for len(data) > 0 && c.alive.Err() == nil {
+	for len(data) > 0 && c.whileOpen.Err() == nil {
 		n, err := c.port.Write(data)
 		if errors.Is(err, os.ErrDeadlineExceeded) {
 			return fmt.Errorf("%s is taking no data", options.Port)
@@ -192,7 +192,7 @@ func (c *connection) write(data []byte) error {
 		data = data[n:]
 	}
 	if len(data) > 0 {
-		return disconnected(context.Cause(c.alive))
+		return disconnected(context.Cause(c.whileOpen))
 	}
 	return nil
 }

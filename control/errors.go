@@ -16,17 +16,17 @@ var (
 )
 
 // Invalid marks an error as the caller's mistake: it then matches [ErrInvalid].
-func Invalid(err error) error { return classed{ErrInvalid, err} }
+func Invalid(err error) error { return classifiedError{ErrInvalid, err} }
 
-// classed puts an error in a class without changing its text.
-type classed struct{ class, err error }
+// classifiedError puts an error in a class without changing its text.
+type classifiedError struct{ class, err error }
 
-func (c classed) Error() string   { return c.err.Error() }
-func (c classed) Unwrap() []error { return []error{c.class, c.err} }
+func (c classifiedError) Error() string   { return c.err.Error() }
+func (c classifiedError) Unwrap() []error { return []error{c.class, c.err} }
 
-// guard turns a panic into an error, since a session may run inside a host
+// catchPanic turns a panic into an error, since a session may run inside a host
 // process that is not ours to crash.
-func guard(work func() error) (err error) {
+func catchPanic(work func() error) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("internal error: %v", cause)

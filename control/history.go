@@ -53,8 +53,8 @@ func (c *Camera) actual(call Call) Call {
 func (e *entry) repeatable() bool {
 	command := e.actual.Command
 	if command.Disguises != nil && !e.actual.Read {
-		if disguised := command.Disguises(e.actual.Values); disguised != nil {
-			return !disguised.Unsafe && disguised.Destructive == ""
+		if equivalent := command.Disguises(e.actual.Values); equivalent != nil {
+			return !equivalent.Unsafe && equivalent.Destructive == ""
 		}
 		return !command.ResetsSettings
 	}

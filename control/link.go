@@ -17,7 +17,7 @@ type link struct {
 	repeatable bool
 
 	sent, answered bool
-	awake          bool // the camera has answered a probe, or has none
+	probeAnswered  bool // the camera has answered a probe, or has none
 	missedAnswer   bool // an attempt went unanswered
 	// sentAt is the pixel tracker's count of interruptions when the last request was written.
 	sentAt uint64
@@ -122,16 +122,16 @@ func (l *link) exchange(request Request) ([][]byte, error) {
 			l.noteMissedAnswer()
 		}
 		if silent && request.MayBeIgnored {
-			return nil, l.silence(timeout)
+			return nil, l.timeoutError(timeout)
 		}
 		if (silent || garbled) && repeatable && attempt < options.Attempts {
 			continue
 		}
 		if silent && !repeatable && len(request.Bytes) > 0 {
-			return nil, fmt.Errorf("%w. The camera may still have carried the request out", l.silence(timeout))
+			return nil, fmt.Errorf("%w. The camera may still have carried the request out", l.timeoutError(timeout))
 		}
 		if silent {
-			return nil, l.silence(timeout * time.Duration(attempt))
+			return nil, l.timeoutError(timeout * time.Duration(attempt))
 		}
 		return frames, err
 	}
@@ -158,7 +158,7 @@ func (l *link) await(request Request, copies int, timeout time.Duration) ([][]by
 			return frames, err
 		}
 		mine, refusal := request.Match(frame)
-		if l.conn.pending.claims(frame, copies) || !mine {
+		if l.conn.pending.answersEarlier(frame, copies) || !mine {
 			continue
 		}
 		frames = append(frames, frame)
@@ -181,15 +181,15 @@ func (l *link) next(deadline time.Time) ([]byte, error) {
 		return nil, context.Cause(l.ctx)
 	case <-timer.C:
 		return nil, nil
-	case <-l.conn.alive.Done():
+	case <-l.conn.whileOpen.Done():
 		if len(l.conn.frames) > 0 { // A camera may answer and then restart.
 			return <-l.conn.frames, nil
 		}
-		return nil, disconnected(context.Cause(l.conn.alive))
+		return nil, disconnected(context.Cause(l.conn.whileOpen))
 	}
 }
 
-func (l *link) silence(waited time.Duration) error {
+func (l *link) timeoutError(waited time.Duration) error {
 	session := l.conn.session
 	hint := session.camera.SilenceHint
 	if hint != "" {

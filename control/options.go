@@ -132,13 +132,13 @@ func (o *Options) complete(camera *Camera) error {
 
 func (o *Options) warn(err error) {
 	if o.OnWarning != nil {
-		_ = guard(func() error { o.OnWarning(err); return nil })
+		_ = catchPanic(func() error { o.OnWarning(err); return nil })
 	}
 }
 
 // notify runs a callback, and reports a panic in it as a warning.
 func (o *Options) notify(callback func()) {
-	if err := guard(func() error { callback(); return nil }); err != nil {
+	if err := catchPanic(func() error { callback(); return nil }); err != nil {
 		o.warn(err)
 	}
 }

@@ -200,7 +200,7 @@ func (c Call) Unsafe() bool {
 // lacks its confirmation.
 func (c Call) CheckConfirmed() error {
 	if why := c.Destructive(); why != "" && !c.Confirmed {
-		return classed{ErrUnconfirmed, fmt.Errorf("%s %s; to go ahead, write `%s %s`", c.Command.Name, why, c, ConfirmWord)}
+		return classifiedError{ErrUnconfirmed, fmt.Errorf("%s %s; to go ahead, write `%s %s`", c.Command.Name, why, c, ConfirmWord)}
 	}
 	return nil
 }

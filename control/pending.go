@@ -21,9 +21,9 @@ func (p *pending) add(request Request) {
 	p.requests = append(p.requests[max(len(p.requests)-maxPending+1, 0):], request)
 }
 
-// claims tells whether a frame answers a request from before the latest few, and
+// answersEarlier tells whether a frame answers a request from before the latest few, and
 // if so removes that request.
-func (p *pending) claims(frame []byte, latest int) bool {
+func (p *pending) answersEarlier(frame []byte, latest int) bool {
 	index := p.oldestAnsweredBy(frame)
 	if index < 0 || index >= len(p.requests)-latest {
 		return false
@@ -51,7 +51,7 @@ func (p *pending) removeAnswered(frame []byte) {
 }
 
 // discard takes a frame that no request is waiting for.
-func (c *connection) discard(frame []byte) { c.pending.claims(frame, 0) }
+func (c *connection) discard(frame []byte) { c.pending.answersEarlier(frame, 0) }
 
 // takeEarlyAnswer returns the first waiting frame that answers, and leaves the later ones.
 func (c *connection) takeEarlyAnswer(answers func([]byte) bool) []byte {
@@ -92,7 +92,7 @@ func (l *link) probe() error {
 		probe := probes[conn.pending.round%len(probes)]
 		answered, err := l.ask(probe)
 		if err == nil && !answered && len(conn.pending.requests) > 0 {
-			err = l.silence(session.options.Timeout)
+			err = l.timeoutError(session.options.Timeout)
 			conn.pending.losses.unansweredProbes++
 			conn.tryNextBaud()
 		}
@@ -101,7 +101,7 @@ func (l *link) probe() error {
 		}
 		conn.pending.losses.note(conn.pending.requests, probe)
 	}
-	l.awake = true
+	l.probeAnswered = true
 	conn.pending.requests = nil
 	conn.pending.round++
 	return nil

@@ -6,7 +6,7 @@ import (
 )
 
 // runTrackingPixels keeps the pixels in doubt from before a command's first byte until its outcome is known.
-func (s *server) runTrackingPixels(ctx context.Context, e *entry) (Result, *link, error) {
+func (s *worker) runTrackingPixels(ctx context.Context, e *entry) (Result, *link, error) {
 	effect := e.pixelEffect()
 	if effect == 0 {
 		return s.run(ctx, e.call)
@@ -20,12 +20,12 @@ func (s *server) runTrackingPixels(ctx context.Context, e *entry) (Result, *link
 }
 
 // resendPixelChoices tells whether the camera has answered for every choice.
-func (s *server) resendPixelChoices() (settled bool) {
+func (s *worker) resendPixelChoices() (settled bool) {
 	if s.options.Watch && len(s.pixels.unconfirmed()) > 0 {
 		s.watch() // A write discards the read-backs, which may be all that shows a restart.
 	}
 	if s.markPixelChoicesDue() {
-		_ = s.catchUp() // A silent camera is told of there.
+		_ = s.sendAllDue() // A silent camera is told of there.
 	}
 	return len(s.pixels.unconfirmed()) == 0
 }

@@ -61,13 +61,13 @@ func (e *entry) pixelEffect() PixelEffect {
 		return command.Pixels
 	}
 	// These bytes name a command, but the table cannot tell what they choose.
-	switch disguised := command.Disguises(e.actual.Values); {
-	case disguised == nil:
+	switch equivalent := command.Disguises(e.actual.Values); {
+	case equivalent == nil:
 		return 0
-	case disguised.Pixels.isChoice():
+	case equivalent.Pixels.isChoice():
 		return ResetsSource
 	default:
-		return disguised.Pixels
+		return equivalent.Pixels
 	}
 }
 

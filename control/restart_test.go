@@ -217,8 +217,8 @@ func TestStartupStoresNothingAfterAFailure(t *testing.T) {
 	}
 }
 
-// impatient is a camera whose reports may pause only briefly.
-func impatient(camera *control.Camera) *control.Camera {
+// withShortMaxPause is a camera whose reports may pause only briefly.
+func withShortMaxPause(camera *control.Camera) *control.Camera {
 	short := *camera
 	short.Watch.MaxPause = brief / 2
 	return &short
@@ -233,7 +233,7 @@ func TestACameraThatSendsNothingIsSentItsSettingsAgainAndAgain(t *testing.T) {
 			t.Parallel()
 			power := ptytest.NewPowered(t, camera)
 			memory := power.On()
-			w := watch(t, impatient(camera), power, c.startup, "")
+			w := watch(t, withShortMaxPause(camera), power, c.startup, "")
 			w.do(c.later)
 			awaitWrites(t, memory, c.want+"; "+c.want)
 			memory = w.On()
@@ -259,7 +259,7 @@ func TestAPauseInTheReportsIsARestart(t *testing.T) {
 			t.Parallel()
 			power := ptytest.NewPowered(t, camera)
 			memory := power.On()
-			w := watch(t, impatient(camera), power, c.startup, "")
+			w := watch(t, withShortMaxPause(camera), power, c.startup, "")
 			// Like the real one, it reports only once it has been told to.
 			reportUntil := func(what string, done func() bool) {
 				testenv.Eventually(t, what, func() bool {

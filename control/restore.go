@@ -41,7 +41,7 @@ type restoration struct {
 }
 
 // noteRestart makes the start-up commands and the later settings due.
-func (s *server) noteRestart(cause string) {
+func (s *worker) noteRestart(cause string) {
 	if time.Since(s.actionsSentAt) < actionInterval {
 		s.history.markSettingsDue()
 	} else {
@@ -51,7 +51,7 @@ func (s *server) noteRestart(cause string) {
 	s.beginRestart(cause)
 }
 
-func (s *server) beginRestart(cause string) {
+func (s *worker) beginRestart(cause string) {
 	s.restart = &Restart{Cause: cause}
 	s.suspectRestart("the camera may have restarted")
 	s.markPixelChoicesDue()
@@ -59,9 +59,9 @@ func (s *server) beginRestart(cause string) {
 	s.uptime = 0
 }
 
-// catchUp looks for signs of a restart and sends what is due, so that no other
+// sendAllDue looks for signs of a restart and sends what is due, so that no other
 // command meets a camera that has lost its settings. It fails if the camera is silent.
-func (s *server) catchUp() error {
+func (s *worker) sendAllDue() error {
 	for {
 		if err := s.checkSilence(); err != nil {
 			return err
@@ -72,7 +72,7 @@ func (s *server) catchUp() error {
 			continue
 		}
 		if e == nil {
-			s.tellRestart()
+			s.reportRestart()
 			return nil
 		}
 		if err := s.sendDue(e); err != nil {
@@ -82,28 +82,28 @@ func (s *server) catchUp() error {
 }
 
 // sendDue returns an error only if the line has failed or the camera is silent.
-func (s *server) sendDue(e *entry) error {
+func (s *worker) sendDue(e *entry) error {
 	if failed := s.history.failedBefore(e); failed != nil && !e.repeatable() {
 		e.due, e.tried = false, true
 		s.publishDue()
-		s.tellOutcome(e, Result{}, fmt.Errorf("not sent, since it may change the camera for good and %q failed before it", failed.call))
+		s.reportOutcome(e, Result{}, fmt.Errorf("not sent, since it may change the camera for good and %q failed before it", failed.call))
 		return nil
 	}
-	result, l, err := s.runEntry(s.life, e)
+	result, l, err := s.runEntry(s.lifetime, e)
 	// If the camera is awake, the silence is about this command, which must not hold up the rest.
-	silent := errors.Is(err, ErrTimeout) && (!l.sent || e.call.repeatable() && e.repeatable() && !l.awake)
+	silent := errors.Is(err, ErrTimeout) && (!l.sent || e.call.repeatable() && e.repeatable() && !l.probeAnswered)
 	lineFailed := errors.Is(err, ErrClosed) || errors.Is(err, ErrDisconnected)
 	switch {
 	case lineFailed && (!l.sent || e.repeatable()):
 		return err
 	case silent:
-		if !s.silenceWasTold {
-			s.tellOutcome(e, result, err)
+		if !s.silenceReported {
+			s.reportOutcome(e, result, err)
 		}
-		s.silenceWasTold = true
+		s.silenceReported = true
 		return err
 	}
-	e.due, e.tried, e.refusal, s.silenceWasTold = false, true, nil, false
+	e.due, e.tried, e.refusal, s.silenceReported = false, true, nil, false
 	s.publishDue()
 	if e.accepted && e.isSetting() && isRefusal(err) {
 		e.refusal = err
@@ -115,7 +115,7 @@ func (s *server) sendDue(e *entry) error {
 			s.history.forgetBefore(e)
 		}
 	}
-	s.tellOutcome(e, result, err)
+	s.reportOutcome(e, result, err)
 	if lineFailed {
 		return err
 	}
@@ -129,14 +129,14 @@ func isRefusal(err error) bool {
 
 // retryRefused makes the refused settings due once more, since settings limit
 // each other. When the last round has changed nothing, it reports them instead.
-func (s *server) retryRefused() (again bool) {
+func (s *worker) retryRefused() (again bool) {
 	for _, e := range s.history.entries {
 		switch refusal := e.refusal; {
 		case refusal == nil, !slices.Contains(s.history.settings(), e):
 		case s.progressed:
 			e.due, again = true, true
 		default:
-			s.tellOutcome(e, Result{}, refusal)
+			s.reportOutcome(e, Result{}, refusal)
 		}
 		e.refusal = nil
 	}
@@ -144,7 +144,7 @@ func (s *server) retryRefused() (again bool) {
 	return again
 }
 
-func (s *server) tellOutcome(e *entry, result Result, err error) {
+func (s *worker) reportOutcome(e *entry, result Result, err error) {
 	switch {
 	case s.restart == nil:
 	case err == nil:
@@ -152,12 +152,12 @@ func (s *server) tellOutcome(e *entry, result Result, err error) {
 	case !e.due:
 		s.restart.Failed = append(s.restart.Failed, fmt.Sprintf("%s (%v)", e.call, err))
 	}
-	if !s.tellFirstOutcome(e, result, err) && s.options.OnStartup != nil {
+	if !s.reportFirstOutcome(e, result, err) && s.options.OnStartup != nil {
 		s.options.notify(func() { s.options.OnStartup(e.call, result, err) })
 	}
 }
 
-func (s *Session) tellFirstOutcome(e *entry, result Result, err error) (told bool) {
+func (s *Session) reportFirstOutcome(e *entry, result Result, err error) (reported bool) {
 	done := e.firstOutcome
 	if e.firstOutcome = nil; done != nil {
 		s.options.notify(func() { done(result, err) })
@@ -165,7 +165,7 @@ func (s *Session) tellFirstOutcome(e *entry, result Result, err error) (told boo
 	return done != nil
 }
 
-func (s *server) tellRestart() {
+func (s *worker) reportRestart() {
 	restart := s.restart
 	if s.restart = nil; restart != nil && s.options.OnRestart != nil {
 		s.options.notify(func() { s.options.OnRestart(*restart) })

@@ -17,11 +17,11 @@ type Session struct {
 	camera  *Camera
 	options Options
 
-	life    context.Context // ends with Close
-	end     context.CancelCauseFunc
-	stopped chan struct{}
+	lifetime context.Context // ends with Close
+	end      context.CancelCauseFunc
+	stopped  chan struct{}
 
-	admission sync.RWMutex // orders the last enqueue before the final drain
+	enqueueMu sync.RWMutex // orders the last enqueue before the final drain
 	queue     chan job
 	current   atomic.Pointer[connection] // nil while the port is lost
 	pixels    *pixelTracker
@@ -64,7 +64,7 @@ func Open(camera *Camera, options Options) (*Session, error) {
 		s.history.add(camera.newEntry(call, fromStartup))
 	}
 	s.publishDue()
-	s.life, s.end = context.WithCancelCause(context.Background())
+	s.lifetime, s.end = context.WithCancelCause(context.Background())
 	conn, err := s.connect(s.openPort)
 	if err != nil && !options.WaitForPort {
 		s.end(ErrClosed)
@@ -125,7 +125,7 @@ func (s *Session) SubmitStartup(call Call, done func(Result, error)) error {
 	}
 	e := s.camera.newEntry(call, fromStartup)
 	s.countQueuedStartup(e, 1)
-	err := s.enqueue(job{ctx: s.life, call: call, startup: e, done: done})
+	err := s.enqueue(job{ctx: s.lifetime, call: call, startup: e, done: done})
 	if err != nil {
 		s.countQueuedStartup(e, -1)
 	}
@@ -162,9 +162,9 @@ func (s *Session) suspectRestart(cause string) {
 }
 
 func (s *Session) enqueue(j job) error {
-	s.admission.RLock()
-	defer s.admission.RUnlock()
-	if s.life.Err() != nil {
+	s.enqueueMu.RLock()
+	defer s.enqueueMu.RUnlock()
+	if s.lifetime.Err() != nil {
 		return ErrClosed
 	}
 	select {
@@ -178,9 +178,9 @@ func (s *Session) enqueue(j job) error {
 // Close fails the commands that wait and closes the port, even a blocked one.
 // No callback runs after it returns.
 func (s *Session) Close() error {
-	s.admission.Lock()
+	s.enqueueMu.Lock()
 	s.end(ErrClosed)
-	s.admission.Unlock()
+	s.enqueueMu.Unlock()
 
 	grace := time.NewTimer(closeGrace)
 	defer grace.Stop()

@@ -34,14 +34,14 @@ type watcher struct {
 	nextReadBack int
 	written      bool // there has been a write since the settings were last read
 
-	resentAt       time.Time
-	absenceWasTold bool
+	resentAt        time.Time
+	absenceReported bool
 }
 
-func (s *server) watchInterval() time.Duration { return max(s.options.Timeout/2, minWatchInterval) }
+func (s *worker) watchInterval() time.Duration { return max(s.options.Timeout/2, minWatchInterval) }
 
 // expectHeartbeat makes even the first heartbeat count if it is lost.
-func (s *server) expectHeartbeat() {
+func (s *worker) expectHeartbeat() {
 	if command := s.camera.Lookup(s.camera.Watch.Heartbeat); command != nil {
 		requests, _ := Call{Command: command, Read: true}.DryRun()
 		for _, request := range requests {
@@ -51,42 +51,42 @@ func (s *server) expectHeartbeat() {
 }
 
 // watch makes one round of checks, and restores the camera if they show a restart.
-func (s *server) watch() {
+func (s *worker) watch() {
 	if s.camera.Watch.MaxPause > 0 {
 		s.resendWithoutReports()
 	}
-	if s.catchUp() != nil || !s.checkHeartbeat() {
+	if s.sendAllDue() != nil || !s.checkHeartbeat() {
 		return
 	}
 	s.checkReadBacks()
-	_ = s.catchUp() // A silent camera is told of there, and tried again at the next round.
+	_ = s.sendAllDue() // A silent camera is told of there, and tried again at the next round.
 }
 
 // checkSilence notes a restart if the camera has been away. It fails while one that should answer does not.
-func (s *server) checkSilence() error {
+func (s *worker) checkSilence() error {
 	switch {
 	case !s.options.Watch:
 		return nil
 	case len(s.camera.Probes) > 0:
 		return s.checkLostRequests()
 	case s.conn.reports.takeResumed():
-		s.absenceWasTold = false
+		s.absenceReported = false
 		s.noteRestart("its reports came after a silence")
 	}
 	return nil
 }
 
-func (s *server) checkLostRequests() error {
-	l := &link{conn: s.conn, ctx: s.life}
+func (s *worker) checkLostRequests() error {
+	l := &link{conn: s.conn, ctx: s.lifetime}
 	if err := l.clearPending(); err != nil {
-		if errors.Is(err, ErrTimeout) && !s.silenceWasTold {
-			s.silenceWasTold = true
+		if errors.Is(err, ErrTimeout) && !s.silenceReported {
+			s.silenceReported = true
 			s.options.warn(err)
 		}
 		return err
 	}
-	if l.awake {
-		s.provedAwake, s.silenceWasTold = true, false
+	if l.probeAnswered {
+		s.probedSinceCommand, s.silenceReported = true, false
 	}
 	switch lost, silentAtFirst := s.conn.pending.losses.take(); {
 	case silentAtFirst:
@@ -101,7 +101,7 @@ func (s *server) checkLostRequests() error {
 	return nil
 }
 
-func (s *server) checkHeartbeat() (answered bool) {
+func (s *worker) checkHeartbeat() (answered bool) {
 	command := s.camera.Lookup(s.camera.Watch.Heartbeat)
 	if command == nil {
 		return true
@@ -119,7 +119,7 @@ func (s *server) checkHeartbeat() (answered bool) {
 
 // checkReadBacks compares with what the camera reported after the last write, not
 // with what was written: a camera rounds values, and one command can change several.
-func (s *server) checkReadBacks() {
+func (s *worker) checkReadBacks() {
 	s.written = false
 	readable := slices.DeleteFunc(s.history.settings(), func(e *entry) bool { return e.actual.Command.Read == nil })
 	for range readable {
@@ -130,7 +130,7 @@ func (s *server) checkReadBacks() {
 	}
 }
 
-func (s *server) checkReadBack(read Call) (goOn bool) {
+func (s *worker) checkReadBack(read Call) (keepChecking bool) {
 	result, l, err := s.runCall(read)
 	if err != nil {
 		return l.answered
@@ -145,20 +145,20 @@ func (s *server) checkReadBack(read Call) (goOn bool) {
 	return false
 }
 
-func (s *server) changedItself(read Call) (changed bool) {
+func (s *worker) changedItself(read Call) (changed bool) {
 	if ask := read.Command.ChangesItself; ask != nil {
-		_ = guard(func() error {
-			changed = ask(&link{conn: s.conn, ctx: s.life, repeatable: true}, read.Values)
+		_ = catchPanic(func() error {
+			changed = ask(&link{conn: s.conn, ctx: s.lifetime, repeatable: true}, read.Values)
 			return nil
 		})
 	}
 	return changed
 }
 
-func (s *server) forgetReadBacks() { s.readBacks, s.written = map[string]string{}, true }
+func (s *worker) forgetReadBacks() { s.readBacks, s.written = map[string]string{}, true }
 
 // runEntry runs a command that the session was given, and follows what it may change.
-func (s *server) runEntry(ctx context.Context, e *entry) (Result, *link, error) {
+func (s *worker) runEntry(ctx context.Context, e *entry) (Result, *link, error) {
 	if on, switches := s.switchesReports(e.actual); switches {
 		s.conn.reports.expect(on)
 		if s.startReports = nil; on && e.actual.Command.Kind == KindAction {
@@ -172,7 +172,7 @@ func (s *server) runEntry(ctx context.Context, e *entry) (Result, *link, error) 
 	return result, l, err
 }
 
-func (s *server) switchesReports(call Call) (on, switches bool) {
+func (s *worker) switchesReports(call Call) (on, switches bool) {
 	if rule := s.camera.Watch.SwitchesReports; rule != nil && !call.Read {
 		return rule(call)
 	}
@@ -181,11 +181,11 @@ func (s *server) switchesReports(call Call) (on, switches bool) {
 
 // resendWithoutReports serves a camera that acknowledges nothing. While it sends no
 // reports, nothing shows whether it has its settings, so they are sent again and again.
-func (s *server) resendWithoutReports() {
+func (s *worker) resendWithoutReports() {
 	maxPause := s.camera.Watch.MaxPause
 	arriving, stopped := s.conn.reports.state()
-	if stopped && !s.absenceWasTold {
-		s.absenceWasTold = true
+	if stopped && !s.absenceReported {
+		s.absenceReported = true
 		s.options.warn(fmt.Errorf("the %s on %s has sent no report for %v: check that it has power", s.camera.Name, s.options.Port, maxPause))
 	}
 	if s.conn.reports.takeBegan() { // The camera may have been powered only just now.
@@ -202,7 +202,7 @@ func (s *server) resendWithoutReports() {
 }
 
 // resendSettings reports nothing: the camera does not answer, and a failed line is told of anyway.
-func (s *server) resendSettings() {
+func (s *worker) resendSettings() {
 	for _, e := range s.history.settings() {
 		_, _, _ = s.runCall(e.call)
 	}

@@ -15,27 +15,27 @@ const startupRetryInterval = 500 * time.Millisecond
 func (s *Session) work(conn *connection, cause error) {
 	defer close(s.stopped)
 	defer s.failQueued(ErrClosed)
-	for reopened := false; s.life.Err() == nil || conn != nil; {
+	for reopened := false; s.lifetime.Err() == nil || conn != nil; {
 		if conn == nil {
-			s.announce(false, cause)
+			s.reportState(false, cause)
 			conn = s.reconnect(cause)
 			continue
 		}
-		srv := server{Session: s, conn: conn, pollFailing: make([]bool, len(s.options.Poll))}
-		srv.forgetReadBacks()
+		w := worker{Session: s, conn: conn, pollFailing: make([]bool, len(s.options.Poll))}
+		w.forgetReadBacks()
 		if reopened {
 			s.history.markAllDue()
-			srv.beginRestart("its port was lost")
+			w.beginRestart("its port was lost")
 		}
 		reopened = true
-		conn.drop(guard(srv.serve))
+		conn.drop(catchPanic(w.serve))
 		<-conn.readerDone
 		s.current.Store(nil)
-		conn, cause = nil, context.Cause(conn.alive)
+		conn, cause = nil, context.Cause(conn.whileOpen)
 	}
 }
 
-func (s *Session) announce(connected bool, cause error) {
+func (s *Session) reportState(connected bool, cause error) {
 	if s.options.OnState != nil {
 		s.options.notify(func() { s.options.OnState(connected, cause) })
 	}
@@ -48,7 +48,7 @@ func (s *Session) reconnect(cause error) *connection {
 	defer retry.Stop()
 	for {
 		select {
-		case <-s.life.Done():
+		case <-s.lifetime.Done():
 			return nil
 		case j := <-s.queue:
 			if j.startup != nil {
@@ -81,15 +81,15 @@ func (s *Session) failQueued(err error) {
 	}
 }
 
-// server is the worker's state for as long as one connection lasts.
-type server struct {
+// worker is the state of the session's goroutine for as long as one connection lasts.
+type worker struct {
 	*Session
 	conn *connection
 
 	restoration
 	watcher
-	silenceWasTold bool
-	provedAwake    bool // a probe has been answered since the last command
+	silenceReported    bool
+	probedSinceCommand bool // a probe has been answered since the last command
 
 	nextPoll     int // index into Options.Poll of the round in progress
 	roundStarted time.Time
@@ -97,9 +97,9 @@ type server struct {
 }
 
 // serve returns why the connection ended.
-func (s *server) serve() error {
+func (s *worker) serve() error {
 	if open := s.options.OnOpen; open != nil {
-		if err := open(&link{conn: s.conn, ctx: s.life}); err != nil {
+		if err := open(&link{conn: s.conn, ctx: s.lifetime}); err != nil {
 			s.runOnClose()
 			return err
 		}
@@ -112,18 +112,18 @@ func (s *server) serve() error {
 		s.expectHeartbeat()
 	}
 	resendDue, resendPause := s.pixels.resend, (<-chan time.Time)(nil)
-	for s.life.Err() == nil {
+	for s.lifetime.Err() == nil {
 		if s.options.Watch && s.written && len(s.queue) == 0 && s.history.nextDue() == nil && len(s.conn.pending.requests) == 0 {
 			s.checkReadBacks()
 		}
 		select {
-		case <-s.life.Done():
-		case <-s.conn.alive.Done():
-			return context.Cause(s.conn.alive)
+		case <-s.lifetime.Done():
+		case <-s.conn.whileOpen.Done():
+			return context.Cause(s.conn.whileOpen)
 		case frame := <-s.conn.frames:
 			s.conn.discard(frame)
 		case <-startupDue.C:
-			if s.catchUp() != nil && !s.options.Watch {
+			if s.sendAllDue() != nil && !s.options.Watch {
 				startupDue.Reset(startupRetryInterval)
 			}
 		case <-pollDue.C:
@@ -154,25 +154,25 @@ func (s *server) serve() error {
 	return ErrClosed
 }
 
-func (s *server) runOnClose() {
-	if s.life.Err() != nil && s.options.OnClose != nil {
+func (s *worker) runOnClose() {
+	if s.lifetime.Err() != nil && s.options.OnClose != nil {
 		ctx, cancel := context.WithTimeout(context.Background(), closeGrace)
 		defer cancel()
 		s.options.OnClose(&link{conn: s.conn, ctx: ctx})
 	}
 }
 
-func (s *server) runStartupJob(j job) {
+func (s *worker) runStartupJob(j job) {
 	e := j.startup
 	e.firstOutcome = j.done
 	s.addStartup(e)
-	if err := s.catchUp(); err != nil {
-		s.tellFirstOutcome(e, Result{}, err)
+	if err := s.sendAllDue(); err != nil {
+		s.reportFirstOutcome(e, Result{}, err)
 	}
 }
 
-func (s *server) runJob(j job) {
-	if err := s.catchUp(); err != nil {
+func (s *worker) runJob(j job) {
+	if err := s.sendAllDue(); err != nil {
 		s.finish(j, Result{}, err)
 		return
 	}
@@ -189,16 +189,16 @@ func (s *server) runJob(j job) {
 }
 
 // run also returns the call's link, which tells how far the call came.
-func (s *server) run(parent context.Context, call Call) (result Result, l *link, err error) {
+func (s *worker) run(parent context.Context, call Call) (result Result, l *link, err error) {
 	ctx, cancel := context.WithCancelCause(parent)
 	defer cancel(nil)
-	defer context.AfterFunc(s.life, func() { cancel(ErrClosed) })()
-	l = &link{conn: s.conn, ctx: ctx, repeatable: call.repeatable(), awake: s.provedAwake}
-	s.provedAwake = false
-	if s.life.Err() != nil {
+	defer context.AfterFunc(s.lifetime, func() { cancel(ErrClosed) })()
+	l = &link{conn: s.conn, ctx: ctx, repeatable: call.repeatable(), probeAnswered: s.probedSinceCommand}
+	s.probedSinceCommand = false
+	if s.lifetime.Err() != nil {
 		return Result{}, l, ErrClosed
 	}
-	err = guard(func() (err error) {
+	err = catchPanic(func() (err error) {
 		result.Values, err = call.Run(l)
 		return err
 	})
@@ -209,12 +209,12 @@ func (s *server) run(parent context.Context, call Call) (result Result, l *link,
 	return result, l, nil
 }
 
-func (s *server) runCall(call Call) (Result, *link, error) { return s.run(s.life, call) }
+func (s *worker) runCall(call Call) (Result, *link, error) { return s.run(s.lifetime, call) }
 
 // poll makes one read, so that a command never waits for a whole round, and
 // returns the time until the next.
-func (s *server) poll() time.Duration {
-	if s.catchUp() != nil {
+func (s *worker) poll() time.Duration {
+	if s.sendAllDue() != nil {
 		return s.options.PollInterval
 	}
 	index := s.nextPoll

@@ -38,7 +38,7 @@ func (d device) Decode(frame []byte) (control.Call, error) {
 	if body == nil || frame[0] != requestStart {
 		return control.Call{}, control.FaultHeader
 	}
-	if !intact(frame) {
+	if !isValidFrame(frame) {
 		return control.Call{}, control.FaultChecksum
 	}
 	nearest, fault := control.Call{}, control.FaultUnknown
@@ -72,17 +72,17 @@ func (d device) Answer(call control.Call, given ...any) ([]byte, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", r.name, err)
 	}
-	return seal(replyStart, append(prefix, form.encode(values)...)), nil
+	return buildFrame(replyStart, append(prefix, form.encode(values)...)), nil
 }
 
 func (d device) Refuse(call control.Call, fault control.Fault) []byte {
 	for code, known := range faults {
 		if known == fault {
-			return seal(replyStart, append(errorWord.replyPrefix(), code))
+			return buildFrame(replyStart, append(errorWord.replyPrefix(), code))
 		}
 	}
 	if r := d.rowOf(call); r != nil {
-		return seal(replyStart, append(r.word.replyPrefix(), writeFailed))
+		return buildFrame(replyStart, append(r.word.replyPrefix(), writeFailed))
 	}
 	return d.Refuse(call, control.FaultUnknown)
 }

@@ -39,7 +39,7 @@ func (w word) replyPrefix() []byte {
 	return append(w.bytes(), replyOp)
 }
 
-func seal(start byte, body []byte) []byte {
+func buildFrame(start byte, body []byte) []byte {
 	frame := append([]byte{start, byte(len(body) + 1)}, body...)
 	return append(append(frame, table.Sum(frame)), frameEnd...)
 }
@@ -52,7 +52,7 @@ func bodyOf(frame []byte) []byte {
 	return frame[2 : len(frame)-3]
 }
 
-func intact(frame []byte) bool {
+func isValidFrame(frame []byte) bool {
 	n := len(frame)
 	return n >= minLength+uncounted && int(frame[1]) == n-uncounted &&
 		string(frame[n-2:]) == frameEnd && table.Sum(frame[:n-3]) == frame[n-3]
@@ -70,7 +70,7 @@ func splitReplies(data []byte) (advance int, frame []byte) {
 		}
 		if i+1 == len(data) || i+int(data[i+1])+uncounted > len(data) {
 			keep = min(keep, i)
-		} else if end := i + int(data[i+1]) + uncounted; intact(data[i:end]) {
+		} else if end := i + int(data[i+1]) + uncounted; isValidFrame(data[i:end]) {
 			return end, data[i:end]
 		}
 	}

@@ -77,7 +77,7 @@ func (oneReply) SetBaud(int) error         { return nil }
 func (oneReply) DryRun() bool              { return false }
 
 func (body oneReply) Exchange(request control.Request) ([][]byte, error) {
-	_, frame := splitReplies(seal(replyStart, body))
+	_, frame := splitReplies(buildFrame(replyStart, body))
 	if mine, refusal := request.Match(frame); mine {
 		return [][]byte{frame}, refusal
 	}
@@ -148,8 +148,8 @@ func FuzzReplyValues(f *testing.F) {
 		if len(payload) > maxBody-3 {
 			return
 		}
-		_, _ = rows.Decode(seal(requestStart, append(r.word.bytes(), payload...)))
-		frame := seal(replyStart, append(r.word.replyPrefix(), payload...))
+		_, _ = rows.Decode(buildFrame(requestStart, append(r.word.bytes(), payload...)))
+		frame := buildFrame(replyStart, append(r.word.replyPrefix(), payload...))
 		values, err := r.decode(frame, r.returns)
 		if err == nil && len(values) != len(r.returns.args()) {
 			t.Errorf("%s gave %v", r.name, values)

@@ -37,7 +37,7 @@ var lgcPicture = group{"picture", []row{
 		help:     "Magnify the centre of the picture; the osd source shows it." + ignoredByRawSources,
 		examples: []string{"zoom 2", "zoom 2.5", "zoom 1", "zoom 3", "zoom 4"}},
 	flip,
-	polarity.noting(ignoredByRawSources),
+	polarity.withHelpNote(ignoredByRawSources),
 	{name: "contrast", word: 0x0121, otherReply: 0x0120, help: "Set the contrast.",
 		write: layout{op(2), u8(control.Integer("level", 0, 255))}, read: layout{op(0)}, examples: []string{"contrast 128"}},
 	{name: "brightness", word: 0x0126, help: "Set the brightness.",
@@ -45,7 +45,7 @@ var lgcPicture = group{"picture", []row{
 	{name: "dde-level", word: 0x011E, help: "Set the strength of detail enhancement." + ignoredByRawSources,
 		write: layout{op(2), u8(control.OneOf("level", option("0", 0), option("1", 10), option("2", 20), option("3", 30),
 			option("4", 40), option("5", 50), option("6", 70), option("7", 90)))}},
-	spatialFilter.noting(ignoredByRawSources),
+	spatialFilter.withHelpNote(ignoredByRawSources),
 	{name: "temporal-filter", word: 0x010A, write: layout{op(1, 0, 0, 0), u8(control.Switch(0, 2))},
 		help: "Reduce noise from frame to frame." + ignoredByRawSources},
 	{name: "crosshair", word: 0x0143, write: layout{op(2), u8(control.Switch(0, 0x80))}, help: "Show the crosshair."},
@@ -109,7 +109,7 @@ var lgcCalibration = group{"calibration", []row{
 	vignetteClear,
 }}
 
-func (r row) noting(note string) row {
+func (r row) withHelpNote(note string) row {
 	r.help += note
 	return r
 }

@@ -55,7 +55,7 @@ var microPicture = group{"picture", []row{
 	flip,
 	{name: "palette", word: 0x0142, write: layout{op(2), u8(palettes)},
 		help: "Colour the picture. The manual calls one palette both gradient-yellow and gradient-blue; either name works."},
-	polarity.noting(" These are the first two palettes."),
+	polarity.withHelpNote(" These are the first two palettes."),
 	{name: "warning-threshold", word: 0x014B, help: "Set the grey level at which a warning palette starts to colour.",
 		write:    layout{op(1), u8(control.Integer("level", 0, 255)), u8(table.Numbered("colour", "red", "green", "blue"))},
 		examples: []string{"warning-threshold 240 red", "warning-threshold 240 green", "warning-threshold 240 blue"}},

@@ -49,7 +49,7 @@ func rawFrame(text string) ([]byte, error) {
 	case len(data) < minLength-1 || len(data) > maxBody:
 		return nil, fmt.Errorf("it takes %d to %d bytes, not %d", minLength-1, maxBody, len(data))
 	case data[0] != requestStart:
-		return seal(requestStart, data), nil
+		return buildFrame(requestStart, data), nil
 	case len(data) > int(data[1])+uncounted:
 		return nil, fmt.Errorf("the frame's length byte makes it %d bytes, but %d are given; send one frame at a time",
 			int(data[1])+uncounted, len(data))

@@ -122,7 +122,7 @@ func (r *row) build(group string) {
 // request builds a request whose reply must start with echo, if it has values.
 func (r *row) request(form layout, values control.Values, echo []byte) control.Request {
 	return control.Request{
-		Bytes:   seal(requestStart, append(r.word.bytes(), form.encode(values)...)),
+		Bytes:   buildFrame(requestStart, append(r.word.bytes(), form.encode(values)...)),
 		Timeout: r.timeout,
 		Match: func(frame []byte) (bool, error) {
 			if refusal := refusalOf(frame); refusal != nil {

@@ -12,9 +12,9 @@ import (
 // returns by how much the state breaks the rule, and what to tell the user.
 type conflict func(s *state, channel int) (excess int, remedy string)
 
-// refuseWorse fails if a write would make a conflict, or a worse one. One that it
+// checkNoNewConflict fails if a write would make a conflict, or a worse one. One that it
 // leaves or lessens is let through, or there could be no way out of it.
-func refuseWorse(s *state, code string, value int, excessOf conflict) error {
+func checkNoNewConflict(s *state, code string, value int, excessOf conflict) error {
 	for channel := 1; channel <= 2; channel++ {
 		excess, remedy := excessOf(s.with(code, value), channel)
 		if excess == 0 {

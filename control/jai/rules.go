@@ -118,7 +118,7 @@ func keepsExposure(canLimit func(value int) bool) rule {
 		if !canLimit(value) {
 			return nil
 		}
-		return refuseWorse(s, code, value, exposureTooLong)
+		return checkNoNewConflict(s, code, value, exposureTooLong)
 	}
 }
 

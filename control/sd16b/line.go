@@ -25,13 +25,13 @@ type line struct {
 	stalled    error // what a stall is reported as
 	close      func() error
 
-	ready []byte // let through by the gate, and not yet read
+	ready []byte // let through by the start filter, and not yet read
 
-	mu       sync.Mutex
-	gate     gate
-	watchdog *time.Timer
-	running  bool // video is due
-	failure  error
+	mu          sync.Mutex
+	startFilter startFilter
+	watchdog    *time.Timer
+	running     bool // video is due
+	failure     error
 }
 
 func (s Stream) openLine(open control.Opener, baud int) (io.ReadWriteCloser, error) {
@@ -40,7 +40,7 @@ func (s Stream) openLine(open control.Opener, baud int) (io.ReadWriteCloser, err
 		return nil, err
 	}
 	l := &line{port: port, video: port, stallLimit: cmp.Or(s.StallLimit, DefaultStallLimit)}
-	l.gate.grey = s.Grey
+	l.startFilter.grey = s.Grey
 	l.stalled = fmt.Errorf("no video for %v at %d baud: check that the camera has power and that TX and RX "+
 		"are not swapped; %s", l.stallLimit, baud, silenceHint)
 	l.close = sync.OnceValue(port.Close)
@@ -52,12 +52,12 @@ func (s Stream) openLine(open control.Opener, baud int) (io.ReadWriteCloser, err
 		l.stalled = fmt.Errorf("no video on %s for %v after a start at %d baud: check that the camera has power, "+
 			"that SPI_NSS is high and that SPI_INT is on %s", s.SPI.Device, l.stallLimit, baud, s.SPI.Interrupt)
 	}
-	l.watchdog = time.AfterFunc(l.stallLimit, l.giveUp)
+	l.watchdog = time.AfterFunc(l.stallLimit, l.closeAfterStall)
 	l.watchdog.Stop()
 	return l, nil
 }
 
-func (l *line) giveUp() {
+func (l *line) closeAfterStall() {
 	l.mu.Lock()
 	l.failure = l.stalled
 	l.mu.Unlock()
@@ -68,16 +68,16 @@ func (l *line) Read(p []byte) (int, error) {
 	for len(l.ready) == 0 {
 		n, err := l.video.Read(p)
 		l.mu.Lock()
-		wasOpen, alive := l.gate.open, n > 0
-		if !wasOpen {
-			l.ready, alive = l.gate.filter(p[:n])
+		wasPassing, gotVideo := l.startFilter.passing, n > 0
+		if !wasPassing {
+			l.ready, gotVideo = l.startFilter.filter(p[:n])
 		}
-		if alive && l.running {
+		if gotVideo && l.running {
 			l.watchdog.Reset(l.stallLimit)
 		}
 		err = cmp.Or(l.failure, err)
 		l.mu.Unlock()
-		if wasOpen {
+		if wasPassing {
 			return n, err
 		}
 		if err != nil {
@@ -91,7 +91,7 @@ func (l *line) Read(p []byte) (int, error) {
 
 func (l *line) Write(request []byte) (int, error) {
 	if packet := unpack(request); len(packet.Data) > 0 && packet.CRCValid() {
-		l.follow(packet.Command, packet.Data[0] == on)
+		l.noteCommand(packet.Command, packet.Data[0] == on)
 	}
 	// Left to itself, the session would close a port that takes no bytes, and the video with it.
 	if port, ok := l.port.(interface{ SetWriteDeadline(time.Time) error }); ok {
@@ -100,12 +100,12 @@ func (l *line) Write(request []byte) (int, error) {
 	return l.port.Write(request)
 }
 
-func (l *line) follow(code packets.Command, switchedOn bool) {
+func (l *line) noteCommand(code packets.Command, switchedOn bool) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	switch {
 	case code == codeRun && switchedOn:
-		l.running, l.gate.armed = true, true
+		l.running, l.startFilter.cameraStarted = true, true
 		l.watchdog.Reset(l.stallLimit)
 		if l.spi != nil {
 			l.spi.bus.Resume()
@@ -114,7 +114,7 @@ func (l *line) follow(code packets.Command, switchedOn bool) {
 		l.running = false
 		l.watchdog.Stop()
 	case code == codeSource:
-		l.gate.grey = !switchedOn
+		l.startFilter.grey = !switchedOn
 	case code == codeReset && l.spi != nil:
 		l.spi.bus.Pause()
 	}

@@ -48,8 +48,8 @@ func writeRaw(link control.Link, values control.Values) (control.Values, error) 
 	return nil, send(link, packet)
 }
 
-// disguised goes by the command byte alone: odd data must not spare a packet its confirmation.
-func (t *commandTable) disguised(values control.Values) *control.Command {
+// equivalentCommand goes by the command byte alone: odd data must not spare a packet its confirmation.
+func (t *commandTable) equivalentCommand(values control.Values) *control.Command {
 	request, err := rawPacket(values)
 	if err != nil {
 		return nil

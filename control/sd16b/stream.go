@@ -60,8 +60,8 @@ func (s Stream) Configure(options *control.Options) {
 	options.OnClose = func(link control.Link) { _ = send(link, stopPacket.encode()) } // the port may be gone
 	source, _ := s.Camera().Parse("video-source " + s.sourceName())
 	options.OpenSettings, options.Watch = []control.Call{source}, true
-	presence := &presence{onState: options.OnState, onBytes: options.OnBytes, onRestart: options.OnRestart}
-	options.OnState, options.OnBytes, options.OnRestart = presence.portChanged, presence.received, presence.restored
+	stateReporter := &stateReporter{onState: options.OnState, onBytes: options.OnBytes, onRestart: options.OnRestart}
+	options.OnState, options.OnBytes, options.OnRestart = stateReporter.portChanged, stateReporter.received, stateReporter.restored
 }
 
 func (s Stream) sourceName() string {
@@ -73,12 +73,12 @@ func (s Stream) sourceName() string {
 
 // start does not wait for an answer: the line watches for the video itself.
 func (s Stream) start(link control.Link) error {
-	halt, pause := stopPacket, stopTime
+	stopOrReset, pause := stopPacket, stopTime
 	if s.SPI != nil {
 		// Noise on SPI_SCK at power-on can leave the camera's bits out of step until it is reset.
-		halt, pause = resetPacket, bootTime
+		stopOrReset, pause = resetPacket, bootTime
 	}
-	if err := send(link, halt.encode()); err != nil {
+	if err := send(link, stopOrReset.encode()); err != nil {
 		return err
 	}
 	if err := link.Sleep(pause); err != nil {

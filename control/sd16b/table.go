@@ -185,7 +185,7 @@ func (t *commandTable) addSystem() {
 		Destructive: overwrites, Once: true,
 	})
 	t.add(control.Command{
-		Name: "raw", Kind: control.KindAction, Check: checkRaw, Write: writeRaw, Disguises: t.disguised,
+		Name: "raw", Kind: control.KindAction, Check: checkRaw, Write: writeRaw, Disguises: t.equivalentCommand,
 		Help:     "Send one packet, in hex: whole, or as its command byte and data, to which the rest is added.",
 		Args:     []control.Arg{control.Text("bytes", 0)},
 		Examples: []string{"raw 03 00", "raw AA 55 00 03 00 01 16 2E 00 00 00 0D 0A"},
