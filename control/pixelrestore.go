@@ -13,21 +13,23 @@ func (s *worker) runTrackingPixels(ctx context.Context, e *entry) (Result, *link
 	}
 	s.pixels.begin(e)
 	result, l, err := s.run(ctx, e.call)
+	s.pixelCommandFailed = s.pixelCommandFailed || err != nil
 	if answerLost := s.pixels.end(e, l, err); answerLost && effect.isChoice() && !slices.Contains(s.history.entries, e) {
 		s.history.note(e)
 	}
 	return result, l, err
 }
 
-// resendPixelChoices tells whether the camera has answered for every choice.
-func (s *worker) resendPixelChoices() (settled bool) {
+// resendPixelChoices tells whether the camera took all that it was sent.
+func (s *worker) resendPixelChoices() (ok bool) {
+	s.pixelCommandFailed = false
 	if s.options.Watch && len(s.pixels.unconfirmed()) > 0 {
 		s.watch() // A write discards the read-backs, which may be all that shows a restart.
 	}
-	if s.markPixelChoicesDue() {
-		_ = s.sendAllDue() // A silent camera is told of there.
+	if s.markPixelChoicesDue() && s.sendAllDue() != nil {
+		return false
 	}
-	return len(s.pixels.unconfirmed()) == 0
+	return !s.pixelCommandFailed
 }
 
 func (s *Session) markPixelChoicesDue() (marked bool) {

@@ -90,6 +90,7 @@ type worker struct {
 	watcher
 	silenceReported    bool
 	probedSinceCommand bool // a probe has been answered since the last command
+	pixelCommandFailed bool // since the choices were last sent again
 
 	nextPoll     int // index into Options.Poll of the round in progress
 	roundStarted time.Time
@@ -137,7 +138,7 @@ func (s *worker) serve() error {
 			}
 		case <-resendDue:
 			if !s.resendPixelChoices() {
-				resendDue, resendPause = nil, time.After(s.watchInterval())
+				resendDue, resendPause = nil, time.After(min(s.watchInterval(), startupRetryInterval))
 			}
 		case <-resendPause:
 			resendDue = s.pixels.resend
