@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -8,37 +9,42 @@ import (
 	"time"
 
 	"github.com/camtap/camtap/wire"
-	"github.com/camtap/camtap/wire/bt656"
-	"github.com/camtap/camtap/wire/cml"
 	"github.com/camtap/camtap/wire/links"
-	"github.com/camtap/camtap/wire/lvdsf"
 )
 
 // link is a camera at its full clock.
 type link struct {
 	link, properties string
 	crop, note       string
-	fps              float64
-	encoder          wire.Encoder // if not the link's usual one
+	style            links.Style
+	// seconds is the length of the capture, if not half a second.
+	seconds int
+	fps     float64
 }
 
-func measuredLinks() []link {
-	return []link{
-		{link: "sd16b", fps: 14},
-		{link: "bt656", note: "progressive", fps: 50},
-		{link: "bt656", note: "interlaced", fps: 25, encoder: &bt656.Encoder{Interlaced: true}},
-		{link: "bt1120", fps: 50},
-		{link: "bt1120", crop: "crop=640x512", fps: 50},
-		{link: "lvdsf", fps: 50},
-		{link: "lvdsf", note: "horizon sensor", fps: 50, encoder: &lvdsf.Encoder{Horizon: true}},
-		{link: "lvdsf", properties: "layout=words", fps: 50},
-		{link: "lvdsh", fps: 50},
-		{link: "lvdsh", properties: "layout=words", fps: 50},
-		{link: "cml", fps: 50, encoder: &cml.Encoder{Gap: 3252}},
-		{link: "cmos", fps: 50},
-		{link: "cameralink", fps: 30},
-		{link: "cameralink", properties: "mode=dual10", fps: 30},
+// cases has the links that are not just measured once, with their defaults.
+var cases = map[string][]link{
+	"sd16b":      {{seconds: 50}}, // or starting the process would be all that is measured
+	"bt656":      {{note: "progressive"}, {note: "interlaced", fps: 25, style: links.Style{Interlaced: true}}},
+	"bt1120":     {{}, {crop: "crop=640x512"}},
+	"lvdsf":      {{}, {note: "horizon sensor", style: links.Style{Horizon: true}}, {properties: "layout=words"}},
+	"lvdsh":      {{}, {properties: "layout=words"}},
+	"cml":        {{style: links.Style{Gap: 3252}}},
+	"cameralink": {{}, {properties: "mode=dual10"}},
+}
+
+func measuredLinks() (measured []link) {
+	for _, described := range links.Links() {
+		rows := cases[described.Name]
+		if rows == nil {
+			rows = []link{{}}
+		}
+		for _, l := range rows {
+			l.link, l.fps = described.Name, cmp.Or(l.fps, float64(described.FrameRate))
+			measured = append(measured, l)
+		}
 	}
+	return measured
 }
 
 func (l link) element() []string {
@@ -64,14 +70,9 @@ func newCapture(dir string, l link) (*capture, error) {
 	if err != nil {
 		return nil, err
 	}
-	if l.encoder == nil {
-		l.encoder = variant.NewEncoder()
-	}
-	c := &capture{link: l, variant: variant, frames: int(l.fps / 2), path: filepath.Join(dir, "capture")}
-	if l.link == "sd16b" {
-		c.frames *= 100 // or starting the process would be all that is measured
-	}
-	if c.period, err = l.encoder.Append(nil, noisyFrame(variant.Format)); err != nil {
+	c := &capture{link: l, variant: variant, frames: cmp.Or(l.seconds*int(l.fps), int(l.fps/2)), path: filepath.Join(dir, "capture")}
+	encoder := links.Named(l.link).NewEncoder(variant.Settings(), l.style)
+	if c.period, err = encoder.Append(nil, noisyFrame(variant.Format)); err != nil {
 		return nil, err
 	}
 	for range c.frames {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/camtap/camtap/internal/capturefile"
 	"github.com/camtap/camtap/wire"
+	"github.com/camtap/camtap/wire/links"
 )
 
 // blankLines reports on a BT.656 or BT.1120 capture that lies wholly between
@@ -22,7 +23,10 @@ func (s *search) blankLines(info capturefile.Info) *Report {
 		views = append(views, s.plain[unit])
 	}
 	for _, v := range views {
-		for _, l := range []*link{bt1120Link, bt656Link} {
+		for _, l := range codedLinks {
+			if l.sync != links.TimingCodes {
+				continue
+			}
 			for _, w := range l.suspects(v) {
 				r := reading{v, l, w}
 				if timing := timeBlankLines(r, s.head); timing.SteadyRows > 0 && !s.isTwoWords(r) {

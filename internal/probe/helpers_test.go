@@ -65,6 +65,8 @@ func paint(format wire.Format, level func(x, y, depth int) uint16) *wire.Frame {
 }
 
 // encode returns three frame periods, less a part of the first.
+func variant(name, properties string) links.Variant { return must(links.Find(name, properties)) }
+
 func encode(t testing.TB, v links.Variant, frame *wire.Frame) []byte {
 	t.Helper()
 	encoder := v.NewEncoder()

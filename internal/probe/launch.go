@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/camtap/camtap/wire/links"
 	"github.com/camtap/camtap/wire/logic"
 )
 
@@ -25,7 +26,7 @@ func (d decoding) launchText() string {
 
 // lacksDVAL holds for a Camera Link whose DVAL is never raised.
 func (d decoding) lacksDVAL() bool {
-	return d.link == cameraLink && d.wiring.inverted&^d.view.channels().high&maskOf(dval) != 0
+	return d.link.sync == links.PortStrobes && d.wiring.inverted&^d.view.channels().high&maskOf(dval) != 0
 }
 
 var plainPath = regexp.MustCompile(`^[\w./+-]+$`)

@@ -1,8 +1,8 @@
 package probe
 
 import (
+	"cmp"
 	"math/bits"
-	"strings"
 
 	"github.com/camtap/camtap/wire/links"
 	"github.com/camtap/camtap/wire/logic"
@@ -23,25 +23,22 @@ func chooseSettings(found *trial, widest picture, whole bool) decoding {
 	l := found.link
 	d := decoding{trial: found, variant: l.variant, layout: l.layout}
 	used := bits.Len16(widest.usedBits() | found.main.usedBits())
-	switch l.name() {
-	case "bt656", "bt1120":
+	switch l.sync {
+	case links.TimingCodes:
 		if width, height, ok := widest.content(); ok && whole {
 			d.cropWidth, d.cropHeight = width, height
 		}
-	case "lvdsf", "lvdsh":
-		if used <= 8 && used > 0 {
-			d.variant = variant(l.name(), l.variant.Properties+" depth=8")
-		}
-	case "cmos":
-		size, _, _ := strings.Cut(l.variant.Properties, " ")
+	case links.Strobes:
 		d.cds2 = used > 14 && widest.isCDS2()
-		if used <= 8 && used > 0 {
-			d.variant = variant("cmos", size+" depth=8")
-		} else if used <= 14 {
-			d.variant = variant("cmos", size)
-		}
-	case "cameralink":
+	case links.PortStrobes:
 		d.variant, d.layout = cameraLinkVariant(found.reading)
+	}
+	// The least depth that holds the pixels. A black picture shows none, and gets the default.
+	needed := cmp.Or(used, statedDepth(l.variants[0]))
+	for _, v := range l.variants {
+		if statedDepth(v) >= needed && byStatedDepth(v, d.variant) < 0 {
+			d.variant = v
+		}
 	}
 	return d
 }
@@ -62,7 +59,7 @@ func cameraLinkVariant(r reading) (best links.Variant, layout string) {
 			continue
 		}
 		find := func(mode string) links.Variant {
-			return variant("cameralink", strings.NewReplacer("mode=mono10", "", "layout=tx", "").Replace("mode="+mode+" layout="+name))
+			return must(links.Select(r.link.name(), links.Settings{"layout": name, "mode": mode}))
 		}
 		portsAB, portC := tryAs(r, find("mono16")).main.usedBits(), tryAs(r, find("dual10")).aux.usedBits()&0xff
 		for _, mode := range cameraLinkModes(portsAB>>8, portC) {

@@ -1,14 +1,19 @@
 package probe
 
 import (
+	"cmp"
+	"slices"
+
 	"github.com/camtap/camtap/wire/links"
 )
 
-// A link is a layout that can be recognised, with the ways it is miswired.
+// A link is one bus of a video link, with the ways in which it is miswired.
 type link struct {
 	title, layout string
-	// variant decodes all the data that the layout can carry.
-	variant links.Variant
+	sync          links.Sync
+	// variants are all those on the bus. variant decodes all the data that it can carry.
+	variants []links.Variant
+	variant  links.Variant
 	// lanes cover the bits of a word that the parser reads.
 	lanes []lane
 	// data is how many of the lowest of those bits are pixel data.
@@ -19,8 +24,8 @@ type link struct {
 
 	// timed is set if only its timing marks the link: it has no codes.
 	timed bool
-	// doubleRate is set if data moves on both edges of the clock.
-	doubleRate bool
+	// lumaBesideChroma is set if each word has both, and not each in turn.
+	lumaBesideChroma bool
 	// freePolarity is set if nothing on the wire shows inverted data.
 	freePolarity bool
 
@@ -39,61 +44,69 @@ func (l *link) straight() wiring {
 	return wiring{pins: sequence(0, last.first+last.width)}
 }
 
-func variant(name, properties string) links.Variant {
-	v, err := links.Find(name, properties)
+// must is for variants that this package has chosen.
+func must(v links.Variant, err error) links.Variant {
 	if err != nil {
 		panic(err)
 	}
 	return v
 }
 
-var (
-	sd16bLink = &link{title: "SD16B packets", variant: variant("sd16b", ""), lanes: []lane{{"the data", 0, 8}}}
-	cmlLink   = &link{title: "CML packets", variant: variant("cml", ""), lanes: []lane{{"the data", 0, 16}}, suspects: busSuspects(16)}
+// newLink chooses the search for a bus by its kind of sync.
+func newLink(described links.Link, bus links.Bus) *link {
+	l := &link{title: described.Title, layout: bus.Name, sync: bus.Sync, timed: !bus.Sync.HasCodes(), variants: described.VariantsOn(bus)}
+	l.variant = slices.MaxFunc(l.variants, byStatedDepth)
+	width := 0
+	for _, signal := range bus.Signals {
+		l.lanes = append(l.lanes, lane{signal.Name, width, signal.Bits})
+		width += signal.Bits
+	}
+	switch first := bus.Signals[0].Bits; bus.Sync {
+	case links.SerialPackets:
+		l.title += " packets"
+	case links.BusPackets:
+		l.title, l.suspects = l.title+" packets", busSuspects(width)
+	case links.TimingCodes:
+		l.suspects, l.lumaBesideChroma = preambleSuspects(width), width == 16
+	case links.WordCodes:
+		l.suspects = busSuspects(width)
+	case links.LaneCodes:
+		l.suspects, l.moves = laneCodeSuspects, laneOrders
+	case links.SyncLane:
+		l.suspects, l.moves, l.data, l.freePolarity = syncLaneSuspects, twoLaneMoves(first), 2*first, true
+	case links.SyncWord:
+		l.suspects, l.moves, l.data, l.freePolarity = syncWordSuspects, twoLaneMoves(first), 2*first, true
+	case links.PortStrobes:
+		l.suspects = cameraLinkSuspects
+	case links.Strobes:
+		l.title = "parallel " + l.title
+		l.suspects, l.moves, l.data, l.freePolarity = cmosSuspects(first), busMoves(first), first, true
+	}
+	return l
+}
 
-	bt656Link  = &link{title: "BT.656", variant: variant("bt656", ""), lanes: []lane{{"the data", 0, 8}}, suspects: preambleSuspects(8)}
-	bt1120Link = &link{title: "BT.1120", variant: variant("bt1120", ""), lanes: []lane{{"the data", 0, 16}}, suspects: preambleSuspects(16)}
+// statedDepth is zero for a link whose parser is not told the depth.
+func statedDepth(v links.Variant) int { return v.Settings().Int("depth") }
 
-	lvdsfBits = &link{
-		title: "LVDS_F", layout: "bits", variant: variant("lvdsf", ""),
-		lanes: []lane{{"the low lane", 0, 1}, {"the high lane", 1, 1}, {"the sync lane", 2, 1}}, data: 2,
-		freePolarity: true, suspects: lvdsfBitSuspects, moves: twoLaneMoves(1),
-	}
-	lvdsfWords = &link{
-		title: "LVDS_F", layout: "words", variant: variant("lvdsf", "layout=words"),
-		lanes: []lane{{"the low lane", 0, 7}, {"the high lane", 7, 7}, {"the sync lane", 14, 7}}, data: 14,
-		timed: true, freePolarity: true, suspects: lvdsfWordSuspects, moves: twoLaneMoves(7),
-	}
-	lvdshBits = &link{
-		title: "LVDS_H", layout: "bits", variant: variant("lvdsh", ""),
-		lanes:      []lane{{"lane 0", 0, 1}, {"lane 1", 1, 1}, {"lane 2", 2, 1}, {"lane 3", 3, 1}},
-		doubleRate: true, suspects: lvdshBitSuspects, moves: laneOrders,
-	}
-	lvdshWords = &link{
-		title: "LVDS_H", layout: "words", variant: variant("lvdsh", "layout=words"),
-		lanes: []lane{{"the data", 0, 14}}, suspects: busSuspects(14),
-	}
+func byStatedDepth(a, b links.Variant) int { return statedDepth(a) - statedDepth(b) }
 
-	cameraLink = &link{
-		title: "Camera Link", variant: variant("cameralink", ""),
-		lanes: []lane{{"the data", 0, 24}, {"LVAL", lval, 1}, {"FVAL", fval, 1}, {"DVAL", dval, 1}, {"bit 27", 27, 1}},
-		timed: true, suspects: cameraLinkSuspects,
+// codedLinks have codes that nothing else imitates, and timedLinks do not. Each is in order of how much it
+// demands of a capture. So BT.1120 comes before BT.656, whose codes it has in each byte.
+var codedLinks, timedLinks = func() (coded, timed []*link) {
+	var all []*link
+	for _, described := range links.Links() {
+		for _, bus := range described.Buses {
+			all = append(all, newLink(described, bus))
+		}
 	}
-	cmos16 = &link{
-		title: "parallel CMOS", layout: "16-bit words", variant: variant("cmos", ""),
-		lanes: []lane{{"the data", 0, 14}, {"HS", 14, 1}, {"VS", 15, 1}}, data: 14,
-		timed: true, freePolarity: true, suspects: cmosSuspects(14), moves: busMoves(14),
-	}
-	cmos32 = &link{
-		title: "parallel CMOS", layout: "32-bit words", variant: variant("cmos", "word-bits=32 depth=16"),
-		lanes: []lane{{"the data", 0, 16}, {"HS", 16, 1}, {"VS", 17, 1}}, data: 16,
-		timed: true, freePolarity: true, suspects: cmosSuspects(16), moves: busMoves(16),
-	}
-)
+	slices.SortStableFunc(all, func(a, b *link) int { return cmp.Or(cmp.Compare(a.sync, b.sync), b.wordSize()-a.wordSize()) })
+	firstTimed := slices.IndexFunc(all, func(l *link) bool { return l.timed })
+	return all[:firstTimed:firstTimed], all[firstTimed:]
+}()
 
-// codedLinks have codes that nothing else imitates. BT.1120 comes before
-// BT.656, whose codes it has in each byte, and LVDS_H's words before its bits.
-var codedLinks = []*link{sd16bLink, cmlLink, bt1120Link, bt656Link, lvdshWords, lvdshBits, lvdsfBits}
+// The CMOS buses are also looked for on loose wires.
+var cmos16, cmos32 = cmosLink(2), cmosLink(4)
 
-// timedLinks are in order of how much they demand of a capture.
-var timedLinks = []*link{cameraLink, lvdsfWords, cmos32, cmos16}
+func cmosLink(wordSize int) *link {
+	return timedLinks[slices.IndexFunc(timedLinks, func(l *link) bool { return l.name() == "cmos" && l.wordSize() == wordSize })]
+}

@@ -1,6 +1,10 @@
 package probe
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/camtap/camtap/wire/links"
+)
 
 // smooth rewires the data for as long as that clearly improves the picture.
 func (s *search) smooth(found *trial) *trial {
@@ -37,7 +41,7 @@ func (s *search) settlePolarity(found *trial) *trial {
 	}
 	stats, data := found.view.channels(), maskOf(found.wiring.pins[:found.link.data]...)
 	flips := data
-	if found.link.name() == "cmos" {
+	if found.link.sync == links.Strobes {
 		flips &= stats.high // lines that are not connected stay as they are
 	}
 	negative := try(reading{found.view, found.link, found.wiring.flip(flips)})

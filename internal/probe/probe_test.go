@@ -169,7 +169,7 @@ func TestRefusals(t *testing.T) {
 func FuzzProbe(f *testing.F) {
 	for _, l := range slices.Concat(codedLinks, timedLinks) {
 		format := l.variant.Format
-		if l != sd16bLink {
+		if l.name() != "sd16b" {
 			format.Width, format.Height = 32, 8
 		}
 		capture := encode(f, l.variant, paint(format, func(x, y, _ int) uint16 { return uint16(20 + x*y%200) }))

@@ -4,7 +4,10 @@ import (
 	"bytes"
 	"fmt"
 	"slices"
+	"strings"
 	"unicode/utf8"
+
+	"github.com/camtap/camtap/wire/links"
 )
 
 // ordinaryFiles are kinds that people give by mistake, by marks that no
@@ -72,7 +75,11 @@ func (s *search) refusal() error {
 	if utf8.Valid(start[:max(0, len(start)-utf8.UTFMax)]) && !slices.ContainsFunc(start, func(b byte) bool { return b < '\t' }) && bytes.ContainsAny(start, " \n") {
 		return refuse("this is text, but neither hex nor a VCD")
 	}
-	const tried = "looked for SD16B, BT.656, BT.1120, LVDS_F, LVDS_H, CML, CMOS, Camera Link and bare frames"
+	var titles []string
+	for _, l := range links.Links() {
+		titles = append(titles, l.Title)
+	}
+	tried := "looked for " + strings.Join(titles, ", ") + " and bare frames"
 	switch {
 	case s.isNoise():
 		return refuse("every bit is random, as in noise or compressed data")

@@ -11,6 +11,7 @@ import (
 
 	"github.com/camtap/camtap/internal/capturefile"
 	"github.com/camtap/camtap/wire"
+	"github.com/camtap/camtap/wire/links"
 	"github.com/camtap/camtap/wire/logic"
 )
 
@@ -169,7 +170,7 @@ func (d decoding) unknowns(s *survey) (unknown []string) {
 	add(!whole && s.stats.Damaged == 0, "the height: no frame has both its start and its end in the capture "+
 		"(if the %d rows are exactly one frame, give the parser width=%d height=%[1]d)", s.rows.height(), s.rows.width)
 	add(!whole && s.stats.Damaged > 0, "the height: every frame is damaged")
-	add(l.timed && l != lvdsfWords, "the link, for certain: it has no codes, and is told by the timing of its strobes")
+	add(l.timed && l.sync != links.SyncWord, "the link, for certain: it has no codes, and is told by the timing of its strobes")
 	add(d.view.channels().repeatsItself() && scene, "the width, for certain: the samples repeat, as if oversampled, but no clock was found")
 
 	data := l.straight().pins[:l.data]
@@ -180,10 +181,10 @@ func (d decoding) unknowns(s *survey) (unknown []string) {
 		other := logic.FormatChannels(channelsOf(d.wiring.inverted ^ maskOf(data...)))
 		add(true, "the data's polarity: if the picture is a negative, use invert=%s", cmp.Or(other, `""`))
 	}
-	add((l.moves != nil || l == cameraLink) && !scene, "the order of the data wires: that takes a picture of a real scene")
-	add(l.name() == "cmos" && scene && !slices.Equal(d.wiring.pins, l.straight().pins),
+	add((l.moves != nil || l.sync == links.PortStrobes) && !scene, "the order of the data wires: that takes a picture of a real scene")
+	add(l.sync == links.Strobes && scene && !slices.Equal(d.wiring.pins, l.straight().pins),
 		"the order of the lowest data bits, which are mostly noise, and top bits that never change")
-	add(slices.Contains([]string{"lvdsf", "lvdsh", "cmos", "cameralink"}, l.name()),
+	add(slices.ContainsFunc(l.variants, func(v links.Variant) bool { return v.Format.Depth != l.variant.Format.Depth }),
 		"the depth, for certain: it is the least that holds these pixels")
 	return unknown
 }

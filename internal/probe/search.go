@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/camtap/camtap/wire/links"
 	"github.com/camtap/camtap/wire/logic"
 )
 
@@ -68,7 +69,7 @@ func (s *search) best(v *view, l *link, wirings []wiring) (best *trial) {
 // isTwoWords recognises a reading that takes two of the capture's words for one.
 func (s *search) isTwoWords(r reading) bool {
 	switch {
-	case r.link.name() == "bt1120": // which is BT.656 with every byte twice
+	case r.link.lumaBesideChroma: // BT.656 with every byte twice looks like BT.1120
 		return !r.view.clocked() && s.plain[1].channels().repeatsItself()
 	case r.link == cmos32:
 		of := r.view.channels().of
@@ -80,8 +81,8 @@ func (s *search) isTwoWords(r reading) bool {
 }
 
 // inView tries links in turn, each with all the wirings that the view suggests.
-func (s *search) inView(v *view, links []*link) *trial {
-	for _, l := range links {
+func (s *search) inView(v *view, candidates []*link) *trial {
+	for _, l := range candidates {
 		var wirings []wiring
 		ownSize := v.sampling.Unit == l.wordSize()
 		if l.suspects != nil && (ownSize || v.clocked() || !l.timed && v.sampling.Unit > l.wordSize()) {
@@ -109,10 +110,10 @@ func (s *search) asItIs() *trial {
 		found := s.best(v, l, []wiring{l.straight()})
 		switch {
 		case found == nil:
-		case l == bt1120Link && found.texture.isFlat():
+		case l.lumaBesideChroma && found.texture.isFlat():
 			return s.otherLumaByte(found)
-		case l == bt656Link || l == bt1120Link || l == lvdshBits:
-			// Their decoders ride out some wrong wirings as if they were damage.
+		case l.sync == links.TimingCodes || l.sync == links.LaneCodes:
+			// Their decoders take some wrong wirings for damage, and still give rows.
 			if suspects := l.suspects(v); len(suspects) > 0 && !suspects[0].isStraight() {
 				return cmp.Or(s.best(v, l, suspects), found)
 			}
@@ -151,8 +152,9 @@ func (s *search) byClock() *trial {
 
 func (s *search) inClockedView(v *view) *trial {
 	doubleRate := v.sampling.Edge == logic.Both
-	links := slices.DeleteFunc(slices.Clone(codedLinks), func(l *link) bool { return doubleRate && !l.doubleRate && l != lvdsfBits })
-	if found := s.inView(v, links); found != nil || doubleRate || !v.sure {
+	// Only serial lanes move on both edges of a clock.
+	coded := slices.DeleteFunc(slices.Clone(codedLinks), func(l *link) bool { return doubleRate && l.sync != links.LaneCodes && l.sync != links.SyncLane })
+	if found := s.inView(v, coded); found != nil || doubleRate || !v.sure {
 		return found
 	}
 	if found := s.inView(v, timedLinks); found != nil {
@@ -173,9 +175,9 @@ func (s *search) bestPhase(best *trial, phases []*view) *trial {
 }
 
 func (s *search) unclocked() *trial {
-	for _, links := range [][]*link{timedLinks, codedLinks} {
+	for _, candidates := range [][]*link{timedLinks, codedLinks} {
 		for _, unit := range units {
-			if found := s.inView(s.plain[unit], links); found != nil {
+			if found := s.inView(s.plain[unit], candidates); found != nil {
 				return found
 			}
 		}

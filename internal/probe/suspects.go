@@ -44,9 +44,9 @@ func busSuspects(width int) func(*view) []wiring {
 	}
 }
 
-// lvdsfBitSuspects takes each channel that repeats every seven clocks for the
+// syncLaneSuspects takes each channel that repeats every seven clocks for the
 // sync lane, and the live channels nearest to it for the data.
-func lvdsfBitSuspects(v *view) (suspects []wiring) {
+func syncLaneSuspects(v *view) (suspects []wiring) {
 	s := v.channels()
 	for _, sync := range s.where(func(c channel) bool { return c.toggles > 100 && 20*c.sevens > 19*c.toggles }) {
 		data := channelsOf(s.live &^ maskOf(sync))
@@ -67,9 +67,9 @@ func lvdsfBitSuspects(v *view) (suspects []wiring) {
 	return suspects
 }
 
-// lvdsfWordSuspects allows for a deserialiser's lanes in any order, shifted in
+// syncWordSuspects allows for a deserialiser's lanes in any order, shifted in
 // from either end.
-func lvdsfWordSuspects(v *view) (suspects []wiring) {
+func syncWordSuspects(v *view) (suspects []wiring) {
 	s := v.channels()
 	for _, order := range permutations([][]int{sequence(0, 7), sequence(7, 7), sequence(14, 7)}) {
 		low, high, sync := order[0], order[1], order[2]
@@ -83,10 +83,10 @@ func lvdsfWordSuspects(v *view) (suspects []wiring) {
 	return suspects
 }
 
-// lvdshBitSuspects takes the four channels that show most preambles for the
+// laneCodeSuspects takes the four channels that show most preambles for the
 // lanes. A lane's 28 zeros are followed by the first bit of its code, so runs
 // of the other polarity are seldom as exact.
-func lvdshBitSuspects(v *view) []wiring {
+func laneCodeSuspects(v *view) []wiring {
 	s := v.channels()
 	most := func(n int) int { return max(s.of[n].preambles[0], s.of[n].preambles[1]) }
 	lanes := s.where(func(c channel) bool { return c.preambles[0]+c.preambles[1] >= 4 })

@@ -1,5 +1,6 @@
-// Package links lists every video link with each of its layouts, depths and modes,
-// for programs that choose one by name or try them all.
+// Package links describes every video link, with each of its layouts, depths and modes,
+// for programs that choose one by name or try them all. The parser elements, the probe,
+// the typefinder, the simulator and the benchmark are all made from these descriptions.
 package links
 
 import (
@@ -8,14 +9,6 @@ import (
 	"strings"
 
 	"github.com/camtap/camtap/wire"
-	"github.com/camtap/camtap/wire/bt1120"
-	"github.com/camtap/camtap/wire/bt656"
-	"github.com/camtap/camtap/wire/cameralink"
-	"github.com/camtap/camtap/wire/cml"
-	"github.com/camtap/camtap/wire/cmos"
-	"github.com/camtap/camtap/wire/lvdsf"
-	"github.com/camtap/camtap/wire/lvdsh"
-	"github.com/camtap/camtap/wire/sd16b"
 )
 
 // Variant is a link with the settings that cannot be measured.
@@ -37,9 +30,77 @@ type Variant struct {
 // String returns the parser element with its properties.
 func (v Variant) String() string { return strings.TrimSpace(v.Link + "parse " + v.Properties) }
 
+// Settings returns a value for each of the link's properties.
+func (v Variant) Settings() Settings { return Named(v.Link).Complete(ParseSettings(v.Properties)) }
+
+// Links returns every link.
+func Links() []Link { return slices.Clone(table) }
+
+// Named returns the link of this name, or the zero Link.
+func Named(name string) Link {
+	if i := slices.IndexFunc(table, func(l Link) bool { return l.Name == name }); i >= 0 {
+		return table[i]
+	}
+	return Link{}
+}
+
 // All returns every variant. Each link's default comes before its others.
-func All() []Variant {
-	return slices.Concat(plainVariants(), lvdsVariants(), cmosVariants(), cameraLinkVariants())
+func All() (variants []Variant) {
+	for _, l := range table {
+		variants = append(variants, l.Variants()...)
+	}
+	return variants
+}
+
+// Variants returns the link's variants, the default first.
+func (l Link) Variants() (variants []Variant) {
+	for _, bus := range l.Buses {
+		variants = append(variants, l.VariantsOn(bus)...)
+	}
+	return variants
+}
+
+// VariantsOn returns the variants that have one of the link's buses.
+func (l Link) VariantsOn(bus Bus) (variants []Variant) {
+	if bus.Variants == nil {
+		bus.Variants = []string{""}
+	}
+	for _, properties := range bus.Variants {
+		settings := l.Complete(ParseSettings(properties))
+		variants = append(variants, Variant{
+			Link: l.Name, Properties: properties, ClockBytes: bus.ClockBytes, Format: l.Format(settings),
+			NewDecoder: func(out wire.Output, opt wire.Options) (wire.Decoder, error) {
+				return l.NewDecoder(out, DecoderConfig{Options: opt, Settings: settings})
+			},
+			NewEncoder: func() wire.Encoder { return l.NewEncoder(settings, Style{}) },
+		})
+	}
+	return variants
+}
+
+// VariantProperties names the properties that choose among the variants of any link.
+// Unlike the others, they must be the same for the sender and the parser.
+func VariantProperties() (names []string) {
+	for _, l := range table {
+		for _, p := range l.Properties {
+			if !slices.Contains(names, p.Name) && len(l.Values(p.Name)) > 1 {
+				names = append(names, p.Name)
+			}
+		}
+	}
+	return names
+}
+
+// Select returns the variant that a link's parser reads with these settings, which may include any others.
+func Select(link string, given Settings) (Variant, error) {
+	l, chosen := Named(link), Settings{}
+	for name, value := range given {
+		if len(l.Values(name)) > 1 {
+			chosen[name] = value
+		}
+	}
+	_, properties, _ := strings.Cut(l.Parser(chosen), " ")
+	return Find(link, properties)
 }
 
 // Find returns a link's variant with the given properties, in any order and with the defaults left out.
@@ -61,104 +122,4 @@ func Find(link, properties string) (Variant, error) {
 		return Variant{}, fmt.Errorf("%w: unknown link %q: choose from %s", wire.ErrConfig, link, strings.Join(slices.Compact(names), ", "))
 	}
 	return Variant{}, fmt.Errorf("%w: %s has no variant %q: choose from %q", wire.ErrConfig, link, properties, choices)
-}
-
-func thermal(depth int) wire.Format {
-	if depth == 8 {
-		return wire.Format{Width: 640, Height: 512, Pixel: wire.Gray8, Depth: 8}
-	}
-	return wire.Format{Width: 640, Height: 512, Pixel: wire.Gray16, Depth: depth}
-}
-
-// property returns a property's text, or nothing if it has its default value.
-func property[T comparable](name string, value, byDefault T) string {
-	if value == byDefault {
-		return ""
-	}
-	return fmt.Sprintf("%s=%v ", name, value)
-}
-
-func plainVariants() []Variant {
-	return []Variant{{
-		Link: "sd16b", ClockBytes: 1,
-		Format: wire.Format{Width: sd16b.Width, Height: sd16b.Height, Pixel: wire.Gray16, Depth: 14},
-		NewDecoder: func(out wire.Output, opt wire.Options) (wire.Decoder, error) {
-			return sd16b.NewDecoder(out, sd16b.Config{Options: opt})
-		},
-		NewEncoder: func() wire.Encoder { return sd16b.Encoder{} },
-	}, {
-		Link: "bt656", ClockBytes: 1, Format: thermal(8),
-		NewDecoder: func(out wire.Output, opt wire.Options) (wire.Decoder, error) {
-			return bt656.NewDecoder(out, bt656.Config{Options: opt})
-		},
-		NewEncoder: func() wire.Encoder { return &bt656.Encoder{} },
-	}, {
-		Link: "bt1120", ClockBytes: 2, Format: thermal(8),
-		NewDecoder: func(out wire.Output, opt wire.Options) (wire.Decoder, error) {
-			return bt1120.NewDecoder(out, bt1120.Config{Options: opt})
-		},
-		NewEncoder: func() wire.Encoder { return &bt1120.Encoder{} },
-	}, {
-		Link: "cml", ClockBytes: 2, Format: thermal(14),
-		NewDecoder: func(out wire.Output, opt wire.Options) (wire.Decoder, error) {
-			return cml.NewDecoder(out, cml.Config{Options: opt})
-		},
-		NewEncoder: func() wire.Encoder { return &cml.Encoder{} },
-	}}
-}
-
-func lvdsVariants() []Variant {
-	var f, h []Variant
-	for layout, name := range []string{"bits", "words"} {
-		for _, depth := range []int{14, 8} {
-			properties := strings.TrimSpace(property("layout", name, "bits") + property("depth", depth, 14))
-			f = append(f, Variant{
-				Link: "lvdsf", Properties: properties, ClockBytes: 1 + 3*layout, Format: thermal(depth),
-				NewDecoder: func(out wire.Output, opt wire.Options) (wire.Decoder, error) {
-					return lvdsf.NewDecoder(out, lvdsf.Config{Options: opt, Layout: lvdsf.Layout(layout), Depth: depth})
-				},
-				NewEncoder: func() wire.Encoder { return &lvdsf.Encoder{Layout: lvdsf.Layout(layout)} },
-			})
-			h = append(h, Variant{
-				Link: "lvdsh", Properties: properties, ClockBytes: 1 + layout, Format: thermal(depth),
-				NewDecoder: func(out wire.Output, opt wire.Options) (wire.Decoder, error) {
-					return lvdsh.NewDecoder(out, lvdsh.Config{Options: opt, Layout: lvdsh.Layout(layout), Depth: depth})
-				},
-				NewEncoder: func() wire.Encoder { return &lvdsh.Encoder{Layout: lvdsh.Layout(layout)} },
-			})
-		}
-	}
-	return append(f, h...)
-}
-
-func cmosVariants() (variants []Variant) {
-	for _, v := range [][2]int{{16, 14}, {16, 8}, {32, 14}, {32, 8}, {32, 16}} {
-		bits, depth := v[0], v[1]
-		variants = append(variants, Variant{
-			Link: "cmos", ClockBytes: bits / 8, Format: thermal(depth),
-			Properties: strings.TrimSpace(property("word-bits", bits, 16) + property("depth", depth, 14)),
-			NewDecoder: func(out wire.Output, opt wire.Options) (wire.Decoder, error) {
-				return cmos.NewDecoder(out, cmos.Config{Options: opt, WordBits: bits, Depth: depth})
-			},
-			NewEncoder: func() wire.Encoder { return &cmos.Encoder{WordBits: bits} },
-		})
-	}
-	return variants
-}
-
-func cameraLinkVariants() (variants []Variant) {
-	for l, layoutName := range []string{"tx", "ports"} {
-		for m, modeName := range []string{"mono10", "mono8", "mono12", "mono14", "mono16", "dual8", "dual10"} {
-			layout, mode := cameralink.Layout(l), cameralink.Mode(m)
-			variants = append(variants, Variant{
-				Link: "cameralink", ClockBytes: 4, Format: mode.Format(1024, 768),
-				Properties: strings.TrimSpace(property("mode", modeName, "mono10") + property("layout", layoutName, "tx")),
-				NewDecoder: func(out wire.Output, opt wire.Options) (wire.Decoder, error) {
-					return cameralink.NewDecoder(out, cameralink.Config{Options: opt, Layout: layout, Mode: mode})
-				},
-				NewEncoder: func() wire.Encoder { return &cameralink.Encoder{Layout: layout, Mode: mode} },
-			})
-		}
-	}
-	return variants
 }

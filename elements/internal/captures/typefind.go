@@ -1,8 +1,12 @@
 package captures
 
 import (
+	"strings"
+
 	"github.com/camtap/camtap/elements/internal/gstkit"
+	"github.com/camtap/camtap/elements/internal/parsers"
 	"github.com/camtap/camtap/internal/probe"
+	"github.com/camtap/camtap/wire/links"
 )
 
 const (
@@ -13,13 +17,22 @@ const (
 	certainty = 95
 )
 
-// captureFinder knows the links that have codes, in their parsers' default
-// layouts. CMOS and Camera Link have only timing, which other files can imitate.
+// captureFinder knows the links that have codes, in their parsers' default layouts.
 var captureFinder = gstkit.Typefinder{
 	Name: "camtap-capture",
 	Rank: gstkit.RankMarginal,
-	Caps: "video/x-camtap-sd16b; video/x-camtap-bt656; video/x-camtap-bt1120; video/x-camtap-cml; video/x-camtap-lvdsf; video/x-camtap-lvdsh",
+	Caps: mediaTypes(),
 	Find: findCapture,
+}
+
+func mediaTypes() string {
+	var types []string
+	for _, link := range links.Links() {
+		if mediaType := parsers.MediaType(link); mediaType != "" {
+			types = append(types, mediaType)
+		}
+	}
+	return strings.Join(types, "; ")
 }
 
 func findCapture(peek func(offset, size int) []byte) (gstkit.Structure, int) {
@@ -27,7 +40,7 @@ func findCapture(peek func(offset, size int) []byte) (gstkit.Structure, int) {
 	for size := mostPeeked; size >= leastPeeked; size -= size / 4 {
 		if head := peek(0, size); head != nil {
 			if link := probe.Signature(head); link != "" {
-				return gstkit.NewStructure("video/x-camtap-" + link), certainty
+				return gstkit.NewStructure(parsers.MediaType(links.Named(link))), certainty
 			}
 			break
 		}

@@ -15,8 +15,8 @@ var cds2Class = gstkit.Class{
 	Pads: []gstkit.PadTemplate{
 		// A V4L2 driver names the same bytes in any of these ways.
 		{Name: "sink", Sink: true, Caps: "video/x-raw,format={GRAY16_LE,GRAY8,UYVY,YUY2},width=[2,32768],height=[1,8192]"},
-		{Name: "src", Caps: gray16Caps},
-		{Name: "aux", Request: true, Caps: colourCaps},
+		{Name: "src", Caps: capsOf(wire.Gray16)},
+		{Name: "aux", Request: true, Caps: capsOf(wire.Gray8, wire.UYVY)},
 	},
 	New: gstkit.AsNode(newCDS2Splitter),
 }

@@ -2,45 +2,99 @@
 //
 // A [Stream] joins a decoder of package wire to GStreamer: properties, caps, pools,
 // timestamps, meta and counters. Each parser element is a Stream behind a sink pad,
-// and adds only the properties of its link.
+// and adds only the properties that package links gives its link.
 package parsers
 
-import "github.com/camtap/camtap/elements/internal/gstkit"
+import (
+	"cmp"
+	"image"
+	"slices"
+	"strings"
 
-// Classes lists the package's elements.
-var Classes = []gstkit.Class{
-	sd16bClass, bt656Class, bt1120Class, lvdsfClass, lvdshClass, cmlClass, cmosClass, cameraLinkClass, cds2Class, rawClass,
-}
-
-// The formats that source pads offer.
-const (
-	sizes      = ",width=[1,8192],height=[1,8192],framerate=[0/1,2147483647/1]"
-	gray8Caps  = "video/x-raw,format=GRAY8" + sizes
-	gray16Caps = "video/x-raw,format=GRAY16_LE" + sizes
-	greyCaps   = "video/x-raw,format={GRAY16_LE,GRAY8}" + sizes
-	colourCaps = "video/x-raw,format={GRAY8,UYVY}" + sizes
+	"github.com/camtap/camtap/elements/internal/gstkit"
+	"github.com/camtap/camtap/wire"
+	"github.com/camtap/camtap/wire/links"
 )
 
-// description is what tells one parser's class from another's.
-type description struct {
-	link, title, does string
-	src, aux          string // caps; there is no pad aux without them
-	recognisable      bool   // a typefinder can name the link, so decodebin may choose the parser
-	build             func(*gstkit.Element) *Stream
+// Classes lists the package's elements.
+var Classes = func() (classes []gstkit.Class) {
+	for _, link := range links.Links() {
+		classes = append(classes, parserClass(link))
+	}
+	return append(classes, cds2Class, rawClass)
+}()
+
+// MediaType returns the caps by which the typefinder names a link, so that decodebin chooses
+// its parser. A link with no codes has none, as other files can imitate its timing.
+func MediaType(link links.Link) string {
+	if len(link.Buses) == 0 || !link.Buses[0].Sync.HasCodes() {
+		return ""
+	}
+	return "video/x-camtap-" + link.Name
 }
 
-func (d description) class() gstkit.Class {
+// capsOf returns the caps of a source pad that offers these formats.
+func capsOf(pixels ...wire.PixelFormat) string {
+	var names []string
+	for _, pixel := range pixels {
+		names = append(names, pixel.String())
+	}
+	formats := strings.Join(names, ",")
+	if len(names) > 1 {
+		formats = "{" + formats + "}"
+	}
+	return "video/x-raw,format=" + formats + ",width=[1,8192],height=[1,8192],framerate=[0/1,2147483647/1]"
+}
+
+func parserClass(link links.Link) gstkit.Class {
 	class := gstkit.Class{
-		Name: d.link + "parse", Title: d.title + " parser", Kind: "Codec/Decoder/Video", Description: d.does,
-		Pads: []gstkit.PadTemplate{{Name: "sink", Sink: true, Caps: "ANY"}, {Name: "src", Caps: d.src}},
-		New:  gstkit.AsNode(func(el *gstkit.Element) *parser { return newParser(d.build(el), d.aux != "") }),
+		Name: link.Name + "parse", Title: cmp.Or(link.LongTitle, link.Title) + " parser", Kind: "Codec/Decoder/Video", Description: link.Summary,
+		Pads: []gstkit.PadTemplate{{Name: "sink", Sink: true, Caps: "ANY"}, {Name: "src", Caps: capsOf(link.Pixels...)}},
+		New: gstkit.AsNode(func(el *gstkit.Element) *parser {
+			s := newLinkStream(el, link)
+			s.settings.bindSize(el)
+			return newParser(s, link.AuxPixels != nil)
+		}),
 	}
-	if d.recognisable {
+	if caps := MediaType(link); caps != "" {
 		class.Rank = gstkit.RankMarginal
-		class.Pads[0].Caps, class.Pads[0].AnyCaps = "video/x-camtap-"+d.link, true
+		class.Pads[0].Caps, class.Pads[0].AnyCaps = caps, true
 	}
-	if d.aux != "" {
-		class.Pads = append(class.Pads, gstkit.PadTemplate{Name: "aux", Request: true, Caps: d.aux})
+	if link.AuxPixels != nil {
+		class.Pads = append(class.Pads, gstkit.PadTemplate{Name: "aux", Request: true, Caps: capsOf(link.AuxPixels...)})
 	}
 	return class
+}
+
+func newLinkStream(el *gstkit.Element, link links.Link) (s *Stream) {
+	if link.Name == sd16bLink.Name { // it carries readings too
+		return NewSD16BStream(el, nil, nil)
+	}
+	values := map[string]func() string{}
+	for _, p := range link.Properties {
+		values[p.Name] = bindProperty(el, p)
+	}
+	rate := fps(link.FrameRate)
+	if link.RateOf != nil {
+		rate = fps(0)
+	}
+	s = newStream(el, rate, func(out wire.Output, opt wire.Options) (wire.Decoder, error) {
+		settings := links.Settings{}
+		for name, value := range values {
+			settings[name] = value()
+		}
+		return link.NewDecoder(out, links.DecoderConfig{Options: opt, Settings: settings, Colour: s.src.wantsColour})
+	})
+	s.src.mayColour = slices.Contains(link.Pixels, wire.UYVY)
+	if link.RateOf != nil {
+		s.usualRate = func(f wire.Format) (rate gstkit.Fraction) {
+			timing := s.decoder.Timing()
+			if s.active.crop == (image.Point{}) {
+				timing.Width, timing.Height = f.Width, f.Height // those of a damaged frame do not count
+			}
+			rate.Num, rate.Den = link.RateOf(f, timing)
+			return rate
+		}
+	}
+	return s
 }

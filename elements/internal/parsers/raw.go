@@ -6,11 +6,15 @@ import (
 
 	"github.com/camtap/camtap/elements/internal/gstkit"
 	"github.com/camtap/camtap/wire"
+	"github.com/camtap/camtap/wire/links"
 	"github.com/camtap/camtap/wire/raw"
 )
 
 var rawClass = func() gstkit.Class {
-	class := description{link: "raw", title: "Bare frame", does: "Turns pixels that have no sync bits into frames of a stated size", src: greyCaps}.class()
+	class := parserClass(links.Link{
+		Name: "raw", Title: "Bare frame", Summary: "Turns pixels that have no sync bits into frames of a stated size",
+		Pixels: []wire.PixelFormat{wire.Gray16, wire.Gray8},
+	})
 	class.New = gstkit.AsNode(newRawParser)
 	return class
 }()

@@ -6,18 +6,11 @@ import (
 	"github.com/camtap/camtap/elements/internal/commands"
 	"github.com/camtap/camtap/elements/internal/gstkit"
 	"github.com/camtap/camtap/wire"
+	"github.com/camtap/camtap/wire/links"
 	"github.com/camtap/camtap/wire/sd16b"
 )
 
-var sd16bClass = description{
-	link: "sd16b", title: "Dali SD16B", does: "Turns the serial or SPI bytes of a Dali SD16B into frames and readings",
-	src: gray16Caps, recognisable: true,
-	build: func(el *gstkit.Element) *Stream {
-		s := NewSD16BStream(el, nil, nil)
-		s.settings.bindSize(el)
-		return s
-	},
-}.class()
+var sd16bLink = links.Named("sd16b")
 
 // NewSD16BStream makes an element, in its constructor, decode as sd16bparse does, with the
 // properties crop, framerate, on-damage and stats, and the readings as messages.
@@ -26,7 +19,7 @@ var sd16bClass = description{
 // frame on before it writes a further row, which could change the caps. onPacket, if not nil,
 // sees each packet that is not a row.
 func NewSD16BStream(el *gstkit.Element, deliver func(gstkit.Buffer) error, onPacket func(sd16b.Packet)) *Stream {
-	s := newStream(el, fps(14), func(out wire.Output, opt wire.Options) (wire.Decoder, error) {
+	s := newStream(el, fps(sd16bLink.FrameRate), func(out wire.Output, opt wire.Options) (wire.Decoder, error) {
 		return sd16b.NewDecoder(out, sd16b.Config{Options: opt, OnPacket: func(p sd16b.Packet) {
 			postReadings(el, p)
 			if onPacket != nil {

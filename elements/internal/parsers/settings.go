@@ -2,10 +2,12 @@ package parsers
 
 import (
 	"image"
+	"strconv"
 
 	"github.com/camtap/camtap/elements/internal/gstkit"
 	"github.com/camtap/camtap/elements/internal/rawformat"
 	"github.com/camtap/camtap/wire"
+	"github.com/camtap/camtap/wire/links"
 )
 
 // settings are the properties that every parser has. They are read when it starts.
@@ -33,6 +35,28 @@ func (s *settings) bindSize(el *gstkit.Element) {
 
 func (s settings) options() wire.Options {
 	return wire.Options{Width: s.width, Height: s.height, CropWidth: s.crop.X, CropHeight: s.crop.Y, OnDamage: s.onDamage}
+}
+
+// bindProperty adds one of a link's own properties, and returns a function that reads it as text.
+func bindProperty(el *gstkit.Element, p links.Property) func() string {
+	switch {
+	case p.Choices != nil:
+		var choices []gstkit.Choice[string]
+		for _, c := range p.Choices {
+			choices = append(choices, gstkit.Choice[string]{Value: c.Name, Name: c.Name, Blurb: c.Help})
+		}
+		choice := p.Default
+		gstkit.Enum(el, &choice, p.Name, p.Help, choices)
+		return func() string { return gstkit.Load(el, &choice) }
+	case p.Max > 0:
+		number, _ := strconv.Atoi(p.Default)
+		gstkit.Number(el, &number, p.Name, p.Help, p.Min, p.Max)
+		return func() string { return strconv.Itoa(gstkit.Load(el, &number)) }
+	default:
+		on := p.Default == "true"
+		gstkit.Var(el, &on, p.Name, p.Help)
+		return func() string { return strconv.FormatBool(gstkit.Load(el, &on)) }
+	}
 }
 
 func fps(n int) gstkit.Fraction { return gstkit.Fraction{Num: n, Den: 1} }

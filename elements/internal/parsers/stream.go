@@ -39,13 +39,6 @@ func newStream(el *gstkit.Element, rate gstkit.Fraction, newDecoder decoderFunc)
 	return s
 }
 
-// newMeasuredStream is newStream for a link whose frames may have any size.
-func newMeasuredStream(el *gstkit.Element, rate gstkit.Fraction, newDecoder decoderFunc) *Stream {
-	s := newStream(el, rate, newDecoder)
-	s.settings.bindSize(el)
-	return s
-}
-
 // Start reads the properties and makes a fresh decoder.
 func (s *Stream) Start() (err error) {
 	s.active = gstkit.Load(s.el, &s.settings)
