@@ -13,9 +13,6 @@ import (
 	"github.com/camtap/camtap/wire/raw"
 )
 
-// bareFrames is the interface of pixels that have no sync bits.
-const bareFrames = "raw"
-
 // refuseFrameSettings is for inputs that state their own size and pixels.
 func (s Source) refuseFrameSettings() error {
 	switch {
@@ -50,7 +47,7 @@ func (s Source) bareLayout() (l bareLayout, err error) {
 	return l, nil
 }
 
-func (s Source) planBareFrames(ctx context.Context, p *Plan, link link, isStream bool) error {
+func (s Source) planBareFrames(ctx context.Context, p *Plan, isStream bool) error {
 	l, err := s.bareLayout()
 	if err != nil {
 		return err
@@ -58,7 +55,7 @@ func (s Source) planBareFrames(ctx context.Context, p *Plan, link link, isStream
 	if s.Scale != "" && l.Pixels == raw.Gray8 {
 		return errScaleOfBytes
 	}
-	p.decode(link.decoder)
+	p.decode(decoderOf(s.link()))
 	p.Set("parser", "width", l.width)
 	p.Set("parser", "height", l.height)
 	p.Set("parser", "pixels", raw.PixelsNames[l.Pixels])

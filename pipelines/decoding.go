@@ -3,9 +3,11 @@ package pipelines
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/camtap/camtap/internal/probe"
+	"github.com/camtap/camtap/wire/links"
 )
 
 // decode adds a chain of elements, and names those that have settings.
@@ -63,7 +65,7 @@ func (p *Plan) takeAux() error {
 	from := "parser"
 	if p.Has("split") {
 		from = "split"
-	} else if !p.uses("cameralinkparse") && !p.uses("cmlparse") {
+	} else if !slices.ContainsFunc(links.Links(), func(l links.Link) bool { return l.AuxPixels != nil && p.uses(l.Name+"parse") }) {
 		return invalidf("only CML, CDS_2 and Camera Link have a second picture")
 	}
 	p.expectTwoPictures()

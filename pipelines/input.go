@@ -36,7 +36,7 @@ func inputMode(input string) (fs.FileMode, error) {
 }
 
 func (s Source) planInput(ctx context.Context, p *Plan) error {
-	link, _ := findLink(s.Camera, s.Interface)
+	link := s.link()
 	mode, err := inputMode(s.Input)
 	if err != nil {
 		return err
@@ -49,14 +49,14 @@ func (s Source) planInput(ctx context.Context, p *Plan) error {
 
 	strayFrameSettings := s.refuseFrameSettings()
 	switch {
-	case s.isV4L2(link):
-		return s.planV4L2(p, link)
+	case s.isV4L2():
+		return s.planV4L2(p)
 	case !isStream && recording.Is(s.Input):
 		p.add("source", "recordingsrc")
 		err = strayFrameSettings
-	case link.name == bareFrames:
+	case link.Name == bareFrames:
 		s.planCapture(p)
-		err = s.planBareFrames(ctx, p, link, isStream)
+		err = s.planBareFrames(ctx, p, isStream)
 	case strayFrameSettings != nil:
 		return strayFrameSettings
 	case s.Interface == "" && !isStream:
@@ -66,7 +66,7 @@ func (s Source) planInput(ctx context.Context, p *Plan) error {
 		return invalidf("%s cannot be probed, as it can be read only once: give the camera or the interface", s.Input)
 	default:
 		s.planCapture(p)
-		p.decode(link.decoder)
+		p.decode(decoderOf(link))
 	}
 	p.Set("source", "location", s.Input)
 	p.Set("source", "loop", s.Loop)

@@ -21,6 +21,7 @@ import (
 
 	"github.com/camtap/camtap/control"
 	"github.com/camtap/camtap/elements"
+	"github.com/camtap/camtap/wire/links"
 )
 
 // Plan is a pipeline that has not been built yet. Its elements have fixed
@@ -116,7 +117,7 @@ func (p *Plan) Apply(text string) error {
 		}
 		return invalidf("%s: this pipeline has no element %q; it has %s", target, name, strings.Join(names, ", "))
 	}
-	if name == "parser" && slices.Contains([]string{"layout", "mode", "depth", "word-bits"}, property) {
+	if name == "parser" && slices.Contains(links.VariantProperties(), property) {
 		p.setLink(property, value)
 	} else {
 		p.Set(name, property, value)

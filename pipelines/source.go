@@ -62,12 +62,12 @@ func (s Source) Plan(ctx context.Context) (*Plan, error) {
 	}
 	p := &Plan{Camera: s.Camera}
 	var err error
-	switch {
+	switch portSource := describe(s.Camera).PortSource; {
 	case s.Input != "":
 		err = s.planInput(ctx, p)
-	case s.Camera == "sd16b" && s.Port != "":
+	case portSource != "" && s.Port != "":
 		p.Live = true
-		p.add("source", "sd16bsrc")
+		p.add("source", portSource)
 		s.setPort(p, "source")
 	default:
 		err = s.planSimulator(p)
@@ -112,28 +112,27 @@ func (s *Source) normalise() error {
 	case s.SecondInput != "" && s.SecondInput == s.Input:
 		return invalidf("the two inputs are the same: for both pictures on one cable, leave the second out")
 	}
-	_, err := findLink(s.Camera, s.Interface)
-	return cmp.Or(err, control.CheckPort(s.Port), s.checkTransport())
+	return cmp.Or(s.checkInterface(), control.CheckPort(s.Port), s.checkTransport())
 }
 
 func (s Source) planSimulator(p *Plan) error {
-	link, _ := findLink(s.Camera, s.Interface)
-	if link.name == captureCard {
+	link := s.link()
+	if link.Name == captureCard {
 		return invalidf("a capture card cannot be simulated: give its device as the input")
 	}
-	if link.name == bareFrames {
+	if link.Name == bareFrames {
 		return invalidf("bare frames cannot be simulated: give their input")
 	}
 	if err := s.refuseFrameSettings(); err != nil {
 		return err
 	}
 	p.Simulated, p.Live = true, !s.Offline
-	p.notef("no input given: simulating the %s on %s", s.Camera, link.name)
+	p.notef("no input given: simulating the %s on %s", s.Camera, link.Name)
 	p.add("source", "camsimsrc")
 	p.Set("source", "camera", s.Camera)
-	p.Set("source", "interface", link.name)
+	p.Set("source", "interface", link.Name)
 	p.Set("source", "is-live", p.Live)
-	p.decode(link.decoder)
+	p.decode(decoderOf(link))
 	return nil
 }
 
@@ -143,7 +142,7 @@ func (s Source) planControl(p *Plan) {
 		return
 	}
 	p.add("control", "camctl")
-	if s.Port != "" && !p.uses("sd16bsrc") {
+	if s.Port != "" && !p.uses(describe(s.Camera).PortSource) {
 		p.Set("control", "camera", s.Camera)
 		s.setPort(p, "control")
 	}

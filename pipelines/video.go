@@ -88,8 +88,8 @@ func (p *Plan) Stream() {
 	p.add("rtsp", "camrtspsink")
 	p.description += " viewers."
 	p.add("web", "camwebrtcsink")
-	if p.Has("control") && profiles[p.Camera].poll != "" {
-		p.settings = slices.Insert(p.settings, 0, setting{"control", "poll", profiles[p.Camera].poll})
+	if poll := describe(p.Camera).Poll; p.Has("control") && poll != "" {
+		p.settings = slices.Insert(p.settings, 0, setting{"control", "poll", poll})
 	}
 }
 

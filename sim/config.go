@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/camtap/camtap/control"
+	"github.com/camtap/camtap/control/catalogue"
 	"github.com/camtap/camtap/sim/internal/core"
 	"github.com/camtap/camtap/sim/scene"
 )
@@ -50,9 +51,7 @@ type Config struct {
 // Started returns the configuration of a camera that sends video unasked. Only an
 // SD16B needs it: it is started and asked for temperatures, as sd16bsrc does.
 func (c Config) Started() Config {
-	if strings.EqualFold(c.Camera, "sd16b") {
-		c.Settings = "video-source temperature; start; " + c.Settings
-	}
+	c.Settings = core.Simulations[strings.ToLower(c.Camera)].Start + c.Settings
 	return c
 }
 
@@ -65,7 +64,7 @@ func (c Config) build() (*core.Core, error) {
 	if fit.Scene, err = c.scene(model); err != nil {
 		return nil, err
 	}
-	camera, err := model.build(fit)
+	camera, err := model.simulation.Build(fit)
 	if err != nil {
 		return nil, err
 	}
@@ -87,6 +86,9 @@ func (c Config) resolve() (Model, core.Fit, error) {
 		return model, fit, err
 	}
 	fit.Interface = link.Name
+	if via := catalogue.Describe(model.Name).Link(link.Name).Via; via != "" {
+		fit.Interface, fit.Board = via, link.Name
+	}
 	owner := model.Name + " on " + link.Name
 	err = cmp.Or(
 		option(&fit.Layout, owner, "layout", c.Layout, link.Layouts),
@@ -143,7 +145,7 @@ func (c Config) scene(model Model) (scene.Scene, error) {
 		if err := checkSensor(model, size); err != nil {
 			return nil, control.Invalid(err)
 		}
-		drawn, err := model.scene(size, c.Seed)
+		drawn, err := model.simulation.Scene(size, c.Seed)
 		if err != nil {
 			return nil, control.Invalid(err)
 		}
@@ -156,18 +158,16 @@ func (c Config) scene(model Model) (scene.Scene, error) {
 	if err != nil {
 		return nil, err
 	}
-	// Only the AD-081CL has an exposure with which to bring larger values into range.
 	const maxCount = 1<<14 - 1
-	if peak := recording.Peak(); peak > maxCount && model.Name != "ad081cl" {
+	if peak := recording.Peak(); peak > maxCount && !model.simulation.HasExposure {
 		return nil, fmt.Errorf("%s: the frames reach %d, but %s sends 14 bits, up to %d", c.Frames, peak, model.Name, maxCount)
 	}
 	return recording, checkSensor(model, recording.Size())
 }
 
-// checkSensor refuses another size for the SD16B, whose packets have room for no other.
 func checkSensor(model Model, size image.Point) error {
-	if model.Name == "sd16b" && size != model.Size {
-		return fmt.Errorf("sd16b sends only %d × %d, not %d × %d", model.Size.X, model.Size.Y, size.X, size.Y)
+	if model.simulation.FixedSize && size != model.Size {
+		return fmt.Errorf("%s sends only %d × %d, not %d × %d", model.Name, model.Size.X, model.Size.Y, size.X, size.Y)
 	}
 	return nil
 }

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/camtap/camtap/control"
+	"github.com/camtap/camtap/sim/internal/core"
 )
 
 // ErrUnplugged is the error of a serial line whose camera is unplugged.
@@ -106,8 +107,7 @@ func (l *line) Write(data []byte) (int, error) {
 		l.partial = l.partial[advance:]
 	}
 	c.transmit(replies, c.faults.ReplyDelay)
-	// People type the AD-081CL's lines by hand, at any speed.
-	if l.overdue.Stop(); len(l.partial) > 0 && c.core.Table.Name != "ad081cl" {
+	if l.overdue.Stop(); len(l.partial) > 0 && !core.Simulations[c.core.Table.Name].TypedByHand {
 		l.overdue.Reset(patience)
 	}
 	return len(data), nil

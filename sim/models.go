@@ -2,9 +2,12 @@ package sim
 
 import (
 	"image"
+	"slices"
+	"strconv"
 
+	"github.com/camtap/camtap/control/catalogue"
 	"github.com/camtap/camtap/sim/internal/core"
-	"github.com/camtap/camtap/sim/scene"
+	"github.com/camtap/camtap/wire/links"
 )
 
 // Model describes a camera that can be simulated.
@@ -16,8 +19,7 @@ type Model struct {
 	// Interfaces are its video links, the default first.
 	Interfaces []Interface
 
-	scene func(image.Point, uint64) (scene.Scene, error)
-	build func(core.Fit) (*core.Core, error)
+	simulation core.Simulation
 }
 
 // Interface is a video link of one camera, with the values that each field of
@@ -31,42 +33,32 @@ type Interface struct {
 }
 
 // Models returns every camera, the default first.
-func Models() []Model {
-	var (
-		thermal    = image.Pt(640, 512)
-		lanes      = []string{"bits", "words"}
-		ports      = []string{"tx", "ports"}
-		sources    = []int{14, 8}
-		eight      = []int{8}
-		words      = []int{16, 32}
-		irayScales = []string{"iray", "iray-dual", "iray-body"}
-	)
-	return []Model{
-		{Name: "lgc6122", Size: thermal, scene: scene.Street, build: core.LGC6122, Interfaces: []Interface{
-			{Name: "lvdsf", Layouts: lanes, Depths: sources},
-			{Name: "lvdsh", Layouts: lanes, Depths: sources},
-			{Name: "bt656", Modes: []string{"progressive", "interlaced"}, Depths: eight},
-			{Name: "bt1120", Depths: eight},
-			{Name: "cml", Modes: []string{"plain", "overlay", "mixed", "mixed-overlay"}, Depths: sources},
-			{Name: "cmos", Depths: sources, WordBits: words},
-			{Name: "cameralink", Layouts: ports, Modes: []string{"mono14", "mono8"}, Depths: sources},
-		}},
-		{Name: "micro3", Size: thermal, scene: scene.Street, build: core.MicroIII, Interfaces: []Interface{
-			{Name: "cmos", Depths: sources, WordBits: words, Scales: irayScales},
-			{Name: "cds2", Scales: irayScales},
-			{Name: "lvdsh", Layouts: lanes, Depths: sources, Scales: irayScales},
-			{Name: "bt656", Depths: eight},
-			{Name: "bt1120", Depths: eight},
-			{Name: "cameralink", Layouts: ports, Modes: []string{"mono14", "mono8"}, Depths: sources, Scales: irayScales},
-		}},
-		{Name: "sd16b", Size: image.Pt(160, 120), scene: scene.Street, build: core.SD16B, Interfaces: []Interface{
-			{Name: "sd16b", Modes: []string{"serial", "spi"}, Depths: []int{14}},
-		}},
-		{Name: "ad081cl", Size: image.Pt(1024, 768), scene: scene.Workshop, build: core.AD081CL, Interfaces: []Interface{
-			{Name: "cameralink", Layouts: ports, Modes: []string{"mono10", "mono8", "dual10", "dual8"}, Connectors: []int{1, 2}},
-		}},
-		{Name: "horizon", Size: thermal, scene: scene.Earth, build: core.Horizon, Interfaces: []Interface{
-			{Name: "lvdsf", Layouts: lanes, Depths: []int{14}},
-		}},
+func Models() (models []Model) {
+	for _, camera := range catalogue.Descriptions() {
+		simulation, simulated := core.Simulations[camera.Table.Name]
+		if !simulated {
+			continue
+		}
+		model := Model{Name: camera.Table.Name, Size: camera.Size, simulation: simulation}
+		for _, link := range camera.Links {
+			if core.CanSend(link.Name) {
+				model.Interfaces = append(model.Interfaces, newInterface(camera, link))
+			}
+		}
+		models = append(models, model)
 	}
+	return models
+}
+
+func newInterface(camera catalogue.Description, link catalogue.Link) Interface {
+	described := links.Named(link.Name)
+	i := Interface{Name: link.Name, Layouts: described.Values("layout"), Modes: link.Modes, Depths: link.Depths, Connectors: link.Connectors}
+	for _, text := range described.Values("word-bits") {
+		bits, _ := strconv.Atoi(text)
+		i.WordBits = append(i.WordBits, bits)
+	}
+	if link.AlwaysTemperatures || slices.Contains(link.Depths, 14) { // 8 bits hold no temperature
+		i.Scales = camera.Scales
+	}
+	return i
 }

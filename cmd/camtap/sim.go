@@ -8,7 +8,6 @@ import (
 	"math"
 	"os"
 	"os/signal"
-	"strconv"
 	"strings"
 	"syscall"
 
@@ -16,7 +15,9 @@ import (
 
 	"github.com/camtap/camtap/cmd/camtap/internal/simrig"
 	"github.com/camtap/camtap/control"
+	"github.com/camtap/camtap/internal/dimensions"
 	"github.com/camtap/camtap/sim"
+	"github.com/camtap/camtap/sim/scene"
 	"github.com/camtap/camtap/wire/fault"
 )
 
@@ -106,13 +107,11 @@ func (j *simJob) parseFlags() (err error) {
 		return usagef("--faults: %w", err)
 	}
 	if j.size != "" {
-		width, height, _ := strings.Cut(strings.ReplaceAll(strings.ToLower(j.size), "×", "x"), "x")
-		j.config.Size.X, _ = strconv.Atoi(strings.TrimSpace(width))
-		j.config.Size.Y, _ = strconv.Atoi(strings.TrimSpace(height))
+		if j.config.Size.X, j.config.Size.Y, err = dimensions.Parse(j.size); err != nil {
+			return usagef("--size: %q is not a size such as 384x288, up to %[2]dx%[2]d", j.size, scene.MaxSide)
+		}
 	}
-	switch size := j.config.Size; {
-	case j.size != "" && (size.X < 1 || size.Y < 1):
-		return usagef("--size: %q is not a size such as 384x288", j.size)
+	switch {
 	case j.rig.Count < 0:
 		return usagef("--count cannot be negative")
 	case j.rig.Video == "" && (j.rig.Count > 0 || j.rig.Fast):

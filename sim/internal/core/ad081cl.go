@@ -13,6 +13,10 @@ import (
 	"github.com/camtap/camtap/sim/scene"
 )
 
+func init() {
+	Simulations["ad081cl"] = Simulation{Build: AD081CL, Scene: scene.Workshop, HasExposure: true, TypedByHand: true}
+}
+
 const (
 	// adjustTime is how long a balance or a shading calibration takes. The manual allows 3 s.
 	adjustTime = 300 * time.Millisecond

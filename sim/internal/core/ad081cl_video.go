@@ -8,6 +8,7 @@ import (
 	"github.com/camtap/camtap/imaging"
 	"github.com/camtap/camtap/sim/scene"
 	"github.com/camtap/camtap/wire"
+	"github.com/camtap/camtap/wire/links"
 )
 
 // The levels of the 10-bit output.
@@ -70,12 +71,12 @@ func (m *ad081cl) exposure(channel int) float64 {
 }
 
 func (m *ad081cl) link() link {
-	l := link{name: "cameralink", layout: m.fit.Layout, mode: m.now.at("output-format", m.fit.Connector).Text, lineGap: lineGap}
+	l := link{name: m.fit.Interface, layout: m.fit.Layout, mode: m.now.at("output-format", m.fit.Connector).Text, Style: links.Style{Gap: lineGap}}
 	if !m.synchronous() {
 		l.mode = strings.Replace(l.mode, "dual", "mono", 1)
 	}
 	if m.now.on("binning") {
-		l.lineGap += binnedLineClocks - lineClocks
+		l.Gap += binnedLineClocks - lineClocks
 	}
 	return l
 }
@@ -104,7 +105,9 @@ func (m *ad081cl) expose(dst []byte, wanted bool) (Output, error) {
 	if m.now.on("binning") {
 		rows = max(rows/2, 1)
 	}
-	f := m.blank(cameraLinkModes[l.mode].Format(window.Width, rows))
+	format := m.senderFor(l).variant.Format
+	format.Width, format.Height = window.Width, rows
+	f := m.blank(format)
 	planes := [...]wire.Plane{f.Main, f.Aux}
 	for i, channel := range [...]int{own, 3 - own} {
 		if i > 0 && f.AuxPixel == 0 {

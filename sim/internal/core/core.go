@@ -8,6 +8,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"image"
 	"maps"
 	"time"
 
@@ -16,11 +17,30 @@ import (
 	"github.com/camtap/camtap/wire"
 )
 
+// Simulation is the part of a camera's description that only the simulator needs.
+type Simulation struct {
+	Build func(Fit) (*Core, error)
+	Scene func(size image.Point, seed uint64) (scene.Scene, error)
+	// Start has the commands, each ending in a semicolon, without which the camera sends no video.
+	Start string
+	// FixedSize is set if its link has room for no other size of sensor.
+	FixedSize bool
+	// HasExposure is set if it can bring frames of more than 14 bits into range.
+	HasExposure bool
+	// TypedByHand is set if it waits for the rest of a request for any length of time.
+	TypedByHand bool
+}
+
+// Simulations holds them by the camera's name. Each camera's file adds its own.
+var Simulations = map[string]Simulation{}
+
 // Fit is how a camera leaves the factory, and what it looks at. Its values
 // must be among those that the model has.
 type Fit struct {
 	Interface, Layout, Mode, Scale string
 	Depth, WordBits, Connector     int
+	// Board, if set, is the link to which a board converts Interface.
+	Board string
 
 	Scene scene.Scene
 	// Noise multiplies the model's own.
@@ -68,9 +88,8 @@ type Core struct {
 	time    time.Duration // in the scene
 	started time.Duration // when the power came on
 
-	out       wire.Frame
-	outLink   link
-	outEncode wire.Encoder
+	out    wire.Frame
+	sender sender
 }
 
 func newCore(table *control.Camera, fit Fit, factory string, build func(*Core) model) (*Core, error) {
@@ -165,10 +184,7 @@ func (c *Core) blank(format wire.Format) *wire.Frame {
 
 // encode appends the frame that blank gave.
 func (c *Core) encode(dst []byte, l link) ([]byte, error) {
-	if l != c.outLink {
-		c.outLink, c.outEncode = l, l.encoder()
-	}
-	return c.outEncode.Append(dst, &c.out)
+	return c.senderFor(l).encoder.Append(dst, &c.out)
 }
 
 func (c *Core) logf(format string, args ...any) {

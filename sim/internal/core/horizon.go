@@ -9,7 +9,11 @@ import (
 	"github.com/camtap/camtap/control/horizon"
 	"github.com/camtap/camtap/imaging"
 	"github.com/camtap/camtap/imaging/measure"
+	"github.com/camtap/camtap/sim/scene"
+	"github.com/camtap/camtap/wire/links"
 )
+
+func init() { Simulations["horizon"] = Simulation{Build: Horizon, Scene: scene.Earth} }
 
 const horizonPeriod = time.Second / 50
 
@@ -30,7 +34,7 @@ func Horizon(fit Fit) (*Core, error) {
 func (m *horizonSensor) powerOn() { m.detector.powerOn() }
 
 func (m *horizonSensor) link() link {
-	return link{name: "lvdsf", layout: m.fit.Layout, depth: 14, horizon: true}
+	return link{name: m.fit.Interface, layout: m.fit.Layout, depth: 14, Style: links.Style{Horizon: true}}
 }
 
 func (m *horizonSensor) obey(call control.Call) ([]byte, error) {

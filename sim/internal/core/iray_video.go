@@ -11,6 +11,11 @@ import (
 	"github.com/camtap/camtap/wire"
 )
 
+func init() {
+	Simulations["lgc6122"] = Simulation{Build: LGC6122, Scene: scene.Street}
+	Simulations["micro3"] = Simulation{Build: MicroIII, Scene: scene.Street}
+}
+
 const irayPeriod = time.Second / 50
 
 var palRaster, hdRaster = image.Pt(720, 576), image.Pt(1920, 1080)
@@ -32,15 +37,15 @@ func (m *irayCore) link() link {
 	case "lvds":
 		l.name = "lvdsh"
 	case "bt656", "bt656-progressive":
-		l.interlaced = l.name == "bt656" && !m.micro
-		l.name, l.depth, l.raster = "bt656", 8, padded
+		l.Interlaced = l.name == "bt656" && !m.micro
+		l.name, l.depth, l.Raster = "bt656", 8, padded
 	case "bt1120":
-		l.depth, l.raster = 8, choose(m.micro, padded, rasterFor(size, hdRaster))
+		l.depth, l.Raster = 8, choose(m.micro, padded, rasterFor(size, hdRaster))
 	case "cmos":
-		if m.fit.Interface == "cml" || m.fit.Interface == "cameralink" {
-			l.name = m.fit.Interface
+		if m.fit.Board != "" {
+			l.name = m.fit.Board
 			l.mode = choose(l.depth == 8, "mono8", "mono14")
-			l.overlay = strings.HasSuffix(m.fit.Mode, "overlay")
+			l.Overlay = strings.HasSuffix(m.fit.Mode, "overlay")
 		}
 	}
 	return l
@@ -48,7 +53,7 @@ func (m *irayCore) link() link {
 
 func (m *irayCore) expose(dst []byte, wanted bool) (Output, error) {
 	l := m.link()
-	out := Output{Period: choose(l.interlaced, 2*irayPeriod, irayPeriod)}
+	out := Output{Period: choose(l.Interlaced, 2*irayPeriod, irayPeriod)}
 	minutes := choose(m.micro, m.now.number("auto-shutter-interval"), 10)
 	m.detector.correctEvery(time.Duration(minutes)*time.Minute, shutterTime)
 	// No trigger is wired to a simulated core.
@@ -61,7 +66,7 @@ func (m *irayCore) expose(dst []byte, wanted bool) (Output, error) {
 	colour := m.colours(l)
 	greys := choose(colour != nil, wire.UYVY, wire.Gray8)
 	switch {
-	case l.name == "cds2":
+	case l.name == cds2Name:
 		format.AuxPixel = greys
 		f := m.blank(format)
 		m.detector.convert(view[uint16](f, f.Main), picture, m.temperatureCurve())
@@ -162,7 +167,7 @@ func (m *irayCore) agcSettings() agc.Settings {
 
 // colours returns the palette, or nil if the picture leaves as greys.
 func (m *irayCore) colours(l link) *colourTable {
-	hasChroma := l.name == "bt656" || l.name == "bt1120" || l.name == "cds2"
+	hasChroma := l.name == "bt656" || l.name == "bt1120" || l.name == cds2Name
 	if !m.micro || !hasChroma || m.fit.Scene.Size().X%2 != 0 {
 		return nil
 	}

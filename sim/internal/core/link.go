@@ -3,39 +3,28 @@ package core
 import (
 	"fmt"
 	"image"
+	"maps"
+	"slices"
+	"strconv"
 
 	"github.com/camtap/camtap/wire"
-	"github.com/camtap/camtap/wire/bt1120"
-	"github.com/camtap/camtap/wire/bt656"
-	"github.com/camtap/camtap/wire/cameralink"
 	"github.com/camtap/camtap/wire/cds2"
-	"github.com/camtap/camtap/wire/cml"
-	"github.com/camtap/camtap/wire/cmos"
-	"github.com/camtap/camtap/wire/lvdsf"
-	"github.com/camtap/camtap/wire/lvdsh"
-	"github.com/camtap/camtap/wire/sd16b"
+	"github.com/camtap/camtap/wire/links"
 )
 
 // A link is a video output with all that decides its bytes. The zero value is
 // an output that is switched off. Each link reads only the fields that it has.
 type link struct {
-	name     string
-	layout   string
-	depth    int
-	wordBits int
-	// raster is the active area round the picture on BT.656 and BT.1120, if any.
-	raster     image.Point
-	interlaced bool
-	horizon    bool   // LVDS_F with the horizon sensor's timing
-	overlay    bool   // CML with row and frame numbers
-	mode       string // of Camera Link
-	lineGap    int    // of Camera Link
+	name, layout, mode string
+	depth, wordBits    int
+	links.Style
 }
 
-var cameraLinkModes = map[string]cameralink.Mode{
-	"mono8": cameralink.Mono8, "mono10": cameralink.Mono10, "mono14": cameralink.Mono14,
-	"dual8": cameralink.Dual8, "dual10": cameralink.Dual10,
-}
+// cds2Name is the one output that package links does not describe.
+const cds2Name = "cds2"
+
+// CanSend reports whether there is an encoder for a link.
+func CanSend(name string) bool { return name == cds2Name || links.Named(name).Name != "" }
 
 func choose[T any](condition bool, yes, no T) T {
 	if condition {
@@ -44,55 +33,51 @@ func choose[T any](condition bool, yes, no T) T {
 	return no
 }
 
-func (l link) encoder() wire.Encoder {
-	native := l.raster == image.Point{}
-	switch l.name {
-	case "lvdsf":
-		return &lvdsf.Encoder{Layout: choose(l.layout == "words", lvdsf.Words, lvdsf.Bits), Horizon: l.horizon}
-	case "lvdsh":
-		return &lvdsh.Encoder{Layout: choose(l.layout == "words", lvdsh.Words, lvdsh.Bits)}
-	case "bt656":
-		return &bt656.Encoder{Interlaced: l.interlaced, Native: native, Width: l.raster.X, Height: l.raster.Y}
-	case "bt1120":
-		return &bt1120.Encoder{Native: native, Width: l.raster.X, Height: l.raster.Y}
-	case "cml":
-		return &cml.Encoder{Overlay: l.overlay}
-	case "cmos":
-		return &cmos.Encoder{WordBits: l.wordBits}
-	case "cds2":
-		return &cds2.Encoder{}
-	case "cameralink":
-		layout := choose(l.layout == "ports", cameralink.Ports, cameralink.Tx)
-		return &cameralink.Encoder{Layout: layout, Mode: cameraLinkModes[l.mode], LineGap: l.lineGap}
+// settings leaves out the values that the link does not take, which remain when a command has changed the link.
+func (l link) settings() links.Settings {
+	described := links.Named(l.name)
+	settings := links.Settings{"layout": l.layout, "mode": l.mode, "depth": strconv.Itoa(l.depth), "word-bits": strconv.Itoa(l.wordBits)}
+	maps.DeleteFunc(settings, func(name, value string) bool { return !slices.Contains(described.Values(name), value) })
+	return described.Complete(settings)
+}
+
+// A sender encodes frames for one link.
+type sender struct {
+	link    link
+	variant links.Variant
+	encoder wire.Encoder
+}
+
+// senderFor keeps the sender, and so its memory, until the link changes.
+func (c *Core) senderFor(l link) *sender {
+	switch {
+	case l == c.sender.link:
+	case l.name == cds2Name:
+		c.sender = sender{l, links.Variant{ClockBytes: 4}, &cds2.Encoder{}}
 	default:
-		return sd16b.Encoder{}
+		settings, style := l.settings(), l.Style
+		style.Native = l.Raster == image.Point{}
+		variant, err := links.Select(l.name, settings)
+		if err != nil {
+			panic(err) // the catalogue offers a variant that the link lacks
+		}
+		c.sender = sender{l, variant, links.Named(l.name).NewEncoder(settings, style)}
 	}
+	return &c.sender
 }
 
 // parser returns the elements that decode pictures of this size from the link.
 func (l link) parser(size image.Point) string {
-	text := l.name + "parse"
-	add := func(needed bool, format string, args ...any) {
-		if needed {
-			text += " " + fmt.Sprintf(format, args...)
-		}
-	}
 	switch l.name {
 	case "":
 		return ""
-	case "cds2":
-		return "cmosparse word-bits=32 depth=16 ! cds2split"
-	case "lvdsf", "lvdsh":
-		add(l.layout == "words", "layout=words")
-		add(l.depth == 8, "depth=8")
-	case "cmos":
-		add(l.wordBits == 32, "word-bits=32")
-		add(l.depth == 8, "depth=8")
-	case "cameralink":
-		add(l.layout == "ports", "layout=ports")
-		add(l.mode != "mono10", "mode=%s", l.mode)
+	case cds2Name:
+		return links.CDS2
 	}
-	add(l.raster != image.Point{}, "crop=%dx%d", size.X, size.Y)
+	text := links.Named(l.name).Parser(l.settings())
+	if l.Raster != (image.Point{}) {
+		text += fmt.Sprintf(" crop=%dx%d", size.X, size.Y)
+	}
 	return text
 }
 
@@ -101,14 +86,5 @@ func rasterFor(size, raster image.Point) image.Point {
 	return choose(size.X <= raster.X && size.Y <= raster.Y, raster, image.Point{})
 }
 
-// ClockBytes returns the size of one clock in the video as it now leaves.
-func (c *Core) ClockBytes() int {
-	switch l := c.model.link(); {
-	case l.name == "cameralink", l.name == "cds2", l.name == "cmos" && l.wordBits == 32, l.name == "lvdsf" && l.layout == "words":
-		return 4
-	case l.name == "bt1120", l.name == "cml", l.name == "cmos", l.name == "lvdsh" && l.layout == "words":
-		return 2
-	default:
-		return 1
-	}
-}
+// ClockBytes returns the size of one clock in the video that left last.
+func (c *Core) ClockBytes() int { return c.sender.variant.ClockBytes }

@@ -11,8 +11,13 @@ import (
 	"github.com/camtap/camtap/control/sd16b"
 	"github.com/camtap/camtap/imaging"
 	"github.com/camtap/camtap/imaging/measure"
+	"github.com/camtap/camtap/sim/scene"
 	packets "github.com/camtap/camtap/wire/sd16b"
 )
+
+func init() {
+	Simulations["sd16b"] = Simulation{Build: SD16B, Scene: scene.Street, Start: "video-source temperature; start; ", FixedSize: true}
+}
 
 const (
 	sd16bPeriod = time.Second / 14

@@ -18,6 +18,12 @@ func judgeAD081CL(t *transcript) []Finding {
 	}
 }
 
+// isJAIError is the only sign of a JAI camera, as any text is one of its lines.
+func isJAIError(frame []byte, _ string) bool {
+	_, refusal := model.request.Match(frame)
+	return errors.Is(refusal, control.FaultUnknown) && bytes.Contains(frame, []byte("!!"))
+}
+
 func judgeJAIModel(t *transcript) Finding {
 	f := claim("model", "The camera is the "+t.camera.Title+".")
 	name, _ := t.values(model)
@@ -55,19 +61,19 @@ func judgeListings(t *transcript) Finding {
 
 // judgeUnlisted compares a query from the manual's table with one from its prose.
 // The listed one is asked second, so its answer shows that none to the other is still to come.
-func judgeUnlisted(t *transcript, f Finding, listed, unlisted question) Finding {
+func judgeUnlisted(t *transcript, f Finding, listed, prose question) Finding {
 	code := bytes.TrimSpace(listed.request.Bytes)
 	_, listedErr := t.reply(listed)
-	answer, err := t.reply(unlisted)
+	answer, err := t.reply(prose)
 	switch {
 	case err == nil:
-		return f.fails("It answers %s with %q.", unlisted.name, bytes.TrimSpace(answer)).advise("Use `raw` to set what camtap's commands do not.")
+		return f.fails("It answers %s with %q.", prose.name, bytes.TrimSpace(answer)).advise("Use `raw` to set what camtap's commands do not.")
 	case errors.Is(listedErr, control.FaultUnknown):
 		return f.fails("It does not know %s", code).advise("Read `camera-help` for the camera's own command, and send that with `raw`.")
 	case listedErr == nil && errors.Is(err, control.FaultUnknown):
-		return f.holds("It answers %s and does not know %s", code, unlisted.name)
+		return f.holds("It answers %s and does not know %s", code, prose.name)
 	}
-	return f.unknown("It gave no clear answer to %s and %s", code, unlisted.name).advise("Try `raw %s` with camtap ctl --trace.", unlisted.name)
+	return f.unknown("It gave no clear answer to %s and %s", code, prose.name).advise("Try `raw %s` with camtap ctl --trace.", prose.name)
 }
 
 var preset9 = regexp.MustCompile(`\b1/(8|10),?000\b`)

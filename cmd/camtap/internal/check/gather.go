@@ -83,20 +83,11 @@ func talk(ctx context.Context, camera *control.Camera, options Options, watch fu
 	t.port = Port{Baud: cmp.Or(options.Baud, camera.Baud), Exchanges: []Exchange{{}}}
 	session := control.Options{Port: options.Port, Baud: options.Baud, OnBytes: t.received, OnTrace: t.traced, OnWarning: t.warn}
 	err := withLine(camera, session, func(line readOnlyLine) error {
-		switch t.line = line; camera.Name {
-		case "sd16b":
-			t.runSD16B()
-		case "horizon":
-			t.listen(func(s *transcript) bool { return len(s.frames) > 0 })
-		default:
-			if t.askAll(questionsFor[camera.Name]) && camera.Name == "micro3" && options.Watch != nil {
-				watch()
-				t.afterVideo = true
-				for _, q := range temperatures {
-					t.ask(q)
-				}
-			}
+		if options.Watch == nil {
+			watch = nil
 		}
+		t.line = line
+		rulesFor(camera.Name).talk(t, watch)
 		return t.err
 	})
 	if errors.Is(err, control.ErrInvalid) {
@@ -183,8 +174,11 @@ func (t *talker) greet(q question, answered func(*transcript) bool) bool {
 	return false
 }
 
-// askAll reports whether the camera answers.
+// askAll reports whether the camera answers or, if it has no questions, sends a frame unasked.
 func (t *talker) askAll(questions []question) bool {
+	if len(questions) == 0 {
+		return t.listen(func(s *transcript) bool { return len(s.frames) > 0 })
+	}
 	if !t.greet(questions[0], func(s *transcript) bool { return s.answers(questions[0]) }) {
 		return false
 	}
@@ -213,8 +207,19 @@ func (t *talker) ask(q question) {
 	}
 }
 
+// runMicroIII reads the temperatures again after the video, as the scene may have changed.
+func (t *talker) runMicroIII(watch func()) {
+	if t.askAll(questionsFor[t.line.camera]) && watch != nil {
+		watch()
+		t.afterVideo = true
+		for _, q := range temperatures {
+			t.ask(q)
+		}
+	}
+}
+
 // runSD16B starts a camera that is silent, and leaves it as it was found.
-func (t *talker) runSD16B() {
+func (t *talker) runSD16B(func()) {
 	hasRows := func(s *transcript) bool { return len(s.sd16bEvents(0)) > 0 }
 	running := t.listen(hasRows)
 	// Beside SPI, or on a garbled line, nothing shows whether the camera runs. Then a start could not be undone.

@@ -307,3 +307,16 @@ func TestAFloodIsCutAtTheLimitAndSaidSo(t *testing.T) {
 		t.Errorf("kept %d bytes, with the warnings %q", len(flooded.port.Exchanges[0].Received), flooded.port.Warnings)
 	}
 }
+
+func TestAWriteAmongTheQuestionsIsNotHarmless(t *testing.T) {
+	camera := catalogue.Describe("lgc6122").Table
+	read, write := newQuestion(camera, "contrast"), newQuestion(camera, "contrast 10")
+	for _, c := range []struct {
+		q    question
+		want bool
+	}{{read, true}, {write, false}, {uptime, false}} {
+		if isReadAmong([]question{read, write}, c.q.request.Bytes) != c.want {
+			t.Errorf("%s is harmless: %v", c.q.name, !c.want)
+		}
+	}
+}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"regexp"
+	"slices"
 	"time"
 
 	"github.com/camtap/camtap/control"
@@ -42,24 +43,20 @@ func (l readOnlyLine) sleep(duration time.Duration) error { return l.link.Sleep(
 var jaiQueryForm = regexp.MustCompile(`^[A-Z]{2,3}[12]?\?\r\n$`)
 
 // isHarmless judges a request by its bytes, and not by the command that made them.
-func isHarmless(camera string, request []byte) bool {
-	switch camera {
-	case "lgc6122", "micro3":
-		// The owner may have named the wrong model, so the other must not know the word as a write.
-		isRead := false
-		for _, core := range []*control.Camera{iray.LGC6122(), iray.MicroIII()} {
-			call, _ := core.Device.Decode(request)
-			if call.Command != nil && !call.Read {
-				return false
-			}
-			isRead = isRead || call.Read
+func isHarmless(camera string, request []byte) bool { return rulesFor(camera).isHarmless(request) }
+
+func isReadAmong(questions []question, request []byte) bool {
+	return slices.ContainsFunc(questions, func(q question) bool { return q.call.Read && bytes.Equal(q.request.Bytes, request) })
+}
+
+// isIRayRead asks both models' tables: the owner may have named the wrong one, for which the word is a write.
+func isIRayRead(request []byte) (isRead bool) {
+	for _, core := range []*control.Camera{iray.LGC6122(), iray.MicroIII()} {
+		call, _ := core.Device.Decode(request)
+		if call.Command != nil && !call.Read {
+			return false
 		}
-		return isRead
-	case "ad081cl":
-		return jaiQueryForm.Match(request)
-	case "sd16b": // It has no read, and is silent until it is started.
-		return bytes.Equal(request, start.request.Bytes) || bytes.Equal(request, stop.request.Bytes)
-	default: // The horizon sensor has no read.
-		return false
+		isRead = isRead || call.Read
 	}
+	return isRead
 }

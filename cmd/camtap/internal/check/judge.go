@@ -92,13 +92,8 @@ func Judge(ctx context.Context, r *Report) (*Result, error) {
 	}
 	t := newTranscript(r.Camera, r.Port)
 	findings := []Finding{judgePort(t)}
-	switch answers := findings[0].Verdict == Holds; r.Camera {
-	case "lgc6122", "micro3":
-		findings = append(findings, needPort(answers, judgeIRay(t)...)...)
-	case "ad081cl":
-		findings = append(findings, needPort(answers, judgeAD081CL(t)...)...)
-	case "sd16b":
-		findings = append(findings, needPort(answers, judgeSecondStart(t))...)
+	if judge := rulesFor(r.Camera).judgeAnswers; judge != nil {
+		findings = append(findings, needPort(findings[0].Verdict == Holds, judge(t)...)...)
 	}
 	findings = slices.Concat(findings, judgeVideo(ctx, r, t), untried(r.Camera))
 	return &Result{Camera: r.Camera, Sent: t.requests(), Findings: findings}, ctx.Err()

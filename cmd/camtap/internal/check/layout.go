@@ -1,7 +1,6 @@
 package check
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"strings"
@@ -11,29 +10,12 @@ import (
 )
 
 // ParserSettings are the parser's properties that a report keeps.
-var ParserSettings = append([]string{"top-field", "luma-byte", "dval", "width", "height", "pixels"}, variantSettings...)
+var ParserSettings = append([]string{"top-field", "luma-byte", "dval", "width", "height", "pixels"}, links.VariantProperties()...)
 
-// variantSettings choose among the variants of a link.
-var variantSettings = []string{"layout", "mode", "depth", "word-bits"}
+// setting returns the value of one of the link's properties, or "" if it has none of that name.
+func (v *Video) setting(name string) string { return links.Named(v.Link).Complete(v.Settings)[name] }
 
-func (v *Video) usual(name string) string {
-	if name == "layout" && v.Link == "cameralink" {
-		return "tx"
-	}
-	return map[string]string{"layout": "bits", "mode": "mono10", "depth": "14", "word-bits": "16", "dval": "true"}[name]
-}
-
-func (v *Video) setting(name string) string { return cmp.Or(v.Settings[name], v.usual(name)) }
-
-func (v *Video) variant() (links.Variant, error) {
-	var settings []string
-	for _, name := range variantSettings {
-		if v.setting(name) != v.usual(name) {
-			settings = append(settings, name+"="+v.setting(name))
-		}
-	}
-	return links.Find(v.Link, strings.Join(settings, " "))
-}
+func (v *Video) variant() (links.Variant, error) { return links.Select(v.Link, v.Settings) }
 
 // judgeLayout asks the probe, as a parser with the wrong layout can still make frames.
 func judgeLayout(ctx context.Context, v *Video) Finding {
@@ -46,19 +28,14 @@ func judgeLayout(ctx context.Context, v *Video) Finding {
 	if !rewired {
 		parser = sampler
 	}
-	found := &Video{Link: report.Interface, Settings: map[string]string{}}
+	found := &Video{Link: report.Interface, Settings: links.ParseSettings(parser)}
 	flags := "--interface " + report.Interface
-	for word := range strings.FieldsSeq(parser) {
-		if name, value, ok := strings.Cut(word, "="); ok && name != "crop" {
-			found.Settings[name] = value
-		}
-	}
 	used, _ := v.variant()
 	seen, err := found.variant()
 	if err != nil {
 		return judgeBareSize(f, v, report)
 	}
-	for _, name := range append([]string{"dval"}, variantSettings...) {
+	for _, name := range append([]string{"dval"}, links.VariantProperties()...) {
 		if found.Settings[name] != "" || v.Link == found.Link && v.setting(name) != found.setting(name) {
 			flags += fmt.Sprintf(" --set parser.%s=%s", name, found.setting(name))
 		}

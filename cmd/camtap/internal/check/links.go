@@ -124,7 +124,7 @@ func judgeCMLLength(v *Video) Finding {
 	return f.unknown("The rows disagree.").advise("This needs video without damage.")
 }
 
-func judgeHorizonSize(v *Video) Finding {
+func judgeHorizonSize(v *Video, _ *transcript) Finding {
 	f := claim("picture-size", "The sensor's picture is 640 × 512.")
 	variant, err := v.variant()
 	if err != nil {

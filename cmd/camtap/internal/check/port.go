@@ -23,7 +23,7 @@ func judgePort(t *transcript) Finding {
 	case t.port.Error != "":
 		return f.fails("%s", t.port.Error)
 	}
-	if heard := t.heard(); heard != "" {
+	if heard := rulesFor(t.camera.Name).heard(t); heard != "" {
 		f = f.holds("At %d baud, %s.", t.port.Baud, heard)
 	} else {
 		f = explainSilence(f, t)
@@ -38,27 +38,28 @@ func withWarnings(f Finding, warnings []string) Finding {
 	return f.found(f.Verdict, "%s Warning: %s.", f.Evidence, strings.Join(warnings, "; "))
 }
 
-// heard describes what only the named kind of camera would have sent, if there is any.
-func (t *transcript) heard() string {
-	switch t.camera.Name {
-	case "sd16b":
-		if values, err := t.values(start); err == nil {
-			return "it answers start with " + values.String()
+func (t *transcript) heardAnswer(questions []question) string {
+	if len(questions) > 0 {
+		if values, err := t.values(questions[0]); err == nil {
+			return fmt.Sprintf("it answers %s with %v", questions[0].name, values)
 		}
-		if len(t.sd16bEvents(0)) > 0 {
-			return "it sends video"
-		}
-	case "horizon":
-		for _, f := range t.frames {
-			id := f.bytes[3]
-			if reading, ok := t.camera.WithID(id).Report(f.bytes); ok {
-				return fmt.Sprintf("sensor %d reports its centroid at %v. This does not try the wires towards the sensor", id, reading.Values)
-			}
-		}
-	default:
-		greeting := questionsFor[t.camera.Name][0]
-		if values, err := t.values(greeting); err == nil {
-			return fmt.Sprintf("it answers %s with %v", greeting.name, values)
+	}
+	return ""
+}
+
+func (t *transcript) heardSD16B() string {
+	heard := t.heardAnswer([]question{start})
+	if heard == "" && len(t.sd16bEvents(0)) > 0 {
+		return "it sends video"
+	}
+	return heard
+}
+
+func (t *transcript) heardCentroid() string {
+	for _, f := range t.frames {
+		id := f.bytes[3]
+		if reading, ok := t.camera.WithID(id).Report(f.bytes); ok {
+			return fmt.Sprintf("sensor %d reports its centroid at %v. This does not try the wires towards the sensor", id, reading.Values)
 		}
 	}
 	return ""
@@ -118,17 +119,8 @@ func ratesOf(camera *control.Camera) string {
 func (t *transcript) otherCameras() (names []string) {
 	for _, camera := range catalogue.All() {
 		other := cut(camera, t.exchanges)
-		isOwn := func(f frame) bool {
-			switch camera.Name {
-			case "ad081cl": // Any text is a line, so only its errors are a sign.
-				_, refusal := model.request.Match(f.bytes)
-				return errors.Is(refusal, control.FaultUnknown) && bytes.Contains(f.bytes, []byte("!!"))
-			case "lgc6122", "micro3":
-				return f.bytes[0] == irayReplyStart && !isIRay(t.camera.Name)
-			}
-			return true
-		}
-		if camera != t.camera && slices.ContainsFunc(other.frames, isOwn) {
+		isOwnFrame := rulesFor(camera.Name).isOwnFrame
+		if camera != t.camera && slices.ContainsFunc(other.frames, func(f frame) bool { return isOwnFrame(f.bytes, t.camera.Name) }) {
 			names = append(names, camera.Name)
 		}
 	}

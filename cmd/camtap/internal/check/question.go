@@ -2,9 +2,11 @@ package check
 
 import (
 	"bytes"
+	"slices"
 	"time"
 
 	"github.com/camtap/camtap/control"
+	"github.com/camtap/camtap/control/catalogue"
 	"github.com/camtap/camtap/control/iray"
 	"github.com/camtap/camtap/control/jai"
 	"github.com/camtap/camtap/control/sd16b"
@@ -45,12 +47,25 @@ var (
 	stop  = fromTable(sd16b.Camera(), "stop")
 )
 
-// questionsFor lists all that a camera may be asked. The first is repeated until it is answered.
-var questionsFor = map[string][]question{
-	"lgc6122": {fpaTemperature, uptime, agcRegion, contrast, brightness, partNumber},
-	"micro3":  append([]question{fpaTemperature, uptime, agcRegion, partNumber}, temperatures...),
-	"ad081cl": {model, status, firmware, cameraHelp, fpga, binning2, binning, prosePattern, testPattern},
-	"sd16b":   {start, stop},
+// unlisted are asked of cameras whose own tables lack them, to see whether they refuse.
+var unlisted = []question{uptime, agcRegion, binning2, prosePattern}
+
+// questionsFor holds the questions of each camera's description.
+var questionsFor = func() map[string][]question {
+	all := map[string][]question{}
+	for _, camera := range catalogue.Descriptions() {
+		for _, line := range camera.Questions {
+			all[camera.Table.Name] = append(all[camera.Table.Name], newQuestion(camera.Table, line))
+		}
+	}
+	return all
+}()
+
+func newQuestion(camera *control.Camera, line string) question {
+	if i := slices.IndexFunc(unlisted, func(q question) bool { return q.name == line }); i >= 0 && camera.Lookup(line) == nil {
+		return unlisted[i]
+	}
+	return fromTable(camera, line)
 }
 
 func fromTable(camera *control.Camera, line string) question {
@@ -60,7 +75,7 @@ func fromTable(camera *control.Camera, line string) question {
 		_, err = call.Run(&link)
 	}
 	if err != nil {
-		panic(err) // the line is one of those above
+		panic(err) // the line is one of those above, or of the catalogue's
 	}
 	return question{line, link.request, call}
 }

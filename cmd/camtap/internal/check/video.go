@@ -40,11 +40,8 @@ func judgeVideo(ctx context.Context, r *Report, t *transcript) []Finding {
 	case v.Link == "cameralink" && isIRay(r.Camera):
 		findings = append(findings, judgeCameraLinkBits(v))
 	}
-	switch r.Camera {
-	case "micro3":
-		findings = append(findings, judgeScale(v, t))
-	case "horizon":
-		findings = append(findings, judgeHorizonSize(v))
+	if judge := rulesFor(r.Camera).judgeVideo; judge != nil {
+		findings = append(findings, judge(v, t))
 	}
 	return findings
 }
