@@ -16,8 +16,8 @@ type Camera struct {
 	core   *core.Core
 	line   *line // nil while no host is connected
 	faults Faults
-	// dying is set from an unplug until the frame that it cut short has left.
-	dying bool
+	// cutMidFrame is set from an unplug until the frame that it cut short has left.
+	cutMidFrame bool
 
 	injector *fault.Injector
 	chance   *rand.Rand
@@ -85,7 +85,7 @@ func (c *Camera) Skip() (period time.Duration, err error) {
 func (c *Camera) run(buffer []byte, wanted bool) (Frame, error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	powered := !c.faults.Unplugged || c.dying
+	powered := !c.faults.Unplugged || c.cutMidFrame
 	out, err := c.core.Expose(buffer, wanted && powered)
 	if err != nil {
 		return Frame{}, err
@@ -94,7 +94,7 @@ func (c *Camera) run(buffer []byte, wanted bool) (Frame, error) {
 	if powered && len(out.Video) > 0 {
 		frame.Bytes = c.damage(out.Video)
 	}
-	c.dying = false
+	c.cutMidFrame = false
 	if out.VideoOnSerial {
 		c.transmit(frame.Bytes, 0)
 	}

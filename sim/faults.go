@@ -45,7 +45,7 @@ func (c *Camera) SetFaults(faults Faults) error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if faults.Unplugged != c.faults.Unplugged {
-		if c.dying = faults.Unplugged; faults.Unplugged {
+		if c.cutMidFrame = faults.Unplugged; faults.Unplugged {
 			c.disconnect(ErrUnplugged)
 		} else {
 			c.core.PowerOn()
@@ -57,7 +57,7 @@ func (c *Camera) SetFaults(faults Faults) error {
 
 func (c *Camera) damage(video []byte) []byte {
 	clock := c.core.ClockBytes()
-	if c.dying {
+	if c.cutMidFrame {
 		return video[:len(video)/2/clock*clock]
 	}
 	c.injector.ClockBytes = clock

@@ -18,8 +18,8 @@ const (
 	// backlog is how many replies or frames wait for a host that does not read.
 	// More are lost, as in a serial port's overrun.
 	backlog = 256
-	// patience is how long a camera waits for the rest of a request.
-	patience = 500 * time.Millisecond
+	// requestTimeout is how long a camera waits for the rest of a request.
+	requestTimeout = 500 * time.Millisecond
 	// pieceGap separates the pieces of what a noisy line carries.
 	pieceGap = 2 * time.Millisecond
 )
@@ -50,7 +50,7 @@ func (c *Camera) Connect() (io.ReadWriteCloser, error) {
 		return nil, ErrUnplugged
 	}
 	c.disconnect(os.ErrClosed)
-	c.line = &line{camera: c, queue: make(chan parcel, backlog), closed: make(chan struct{}), overdue: time.NewTimer(patience)}
+	c.line = &line{camera: c, queue: make(chan parcel, backlog), closed: make(chan struct{}), overdue: time.NewTimer(requestTimeout)}
 	c.line.overdue.Stop()
 	return c.line, nil
 }
@@ -108,7 +108,7 @@ func (l *line) Write(data []byte) (int, error) {
 	}
 	c.transmit(replies, c.faults.ReplyDelay)
 	if l.overdue.Stop(); len(l.partial) > 0 && !core.Simulations[c.core.Table.Name].TypedByHand {
-		l.overdue.Reset(patience)
+		l.overdue.Reset(requestTimeout)
 	}
 	return len(data), nil
 }

@@ -78,7 +78,7 @@ func findBareFrames(data []byte, whole bool) *bareFrames {
 	period := b.FrameBytes(b.Width, b.Height)
 	last := max(0, (len(data)-b.Skip)/period-1)
 	if b.Marker.Len() > 0 {
-		last = min(last, 2) // it is there to survive damage
+		last = min(last, 2) // a marker allows for damage, which moves the later frames
 	}
 	for _, frame := range slices.Compact([]int{0, min(1, last), (last + 1) / 2, last}) {
 		if !s.isBarePicture(b.Skip+frame*period+b.Header, b.Width, b.Height) {

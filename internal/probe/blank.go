@@ -27,7 +27,7 @@ func (s *search) blankLines(info capturefile.Info) *Report {
 			if l.sync != links.TimingCodes {
 				continue
 			}
-			for _, w := range l.suspects(v) {
+			for _, w := range l.candidates(v) {
 				r := reading{v, l, w}
 				if timing := timeBlankLines(r, s.head); timing.SteadyRows > 0 && !s.isTwoWords(r) {
 					report := newReport(info, decoding{trial: &trial{reading: r}, variant: l.variant}, &survey{rows: picture{width: timing.Width}})

@@ -85,7 +85,7 @@ func (c clock) phases(head []byte, unit int, stretches [][]uint32, oversampling 
 		offset := []int{0, -1, 1, -2, 2, -3, 3, -4}[i] * max(1, half/8)
 		for _, edge := range edges {
 			v := newView(head, logic.Config{Unit: unit, Clock: c.channel, Edge: edge, Offset: offset}, oversampling)
-			// Rounding keeps chance from outranking the plainer setting.
+			// Rounded, so that a chance difference does not displace the simpler setting.
 			changes, settled := c.measurePhase(stretches, edge, offset)
 			unrest[v], v.sure, views = math.Round(20*changes), settled && !c.pauses, append(views, v)
 		}

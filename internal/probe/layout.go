@@ -65,8 +65,8 @@ func cameraLinkVariant(r reading) (best links.Variant, layout string) {
 		for _, mode := range cameraLinkModes(portsAB>>8, portC) {
 			t := tryAs(r, find(mode))
 			cost := t.main.information() + t.aux.information()
-			if strays := portsAB >> 8 &^ dual10Bits; mode == "dual10" && strays != 0 {
-				cost += float64(bits.OnesCount16(strays))
+			if unusedBits := portsAB >> 8 &^ dual10Bits; mode == "dual10" && unusedBits != 0 {
+				cost += float64(bits.OnesCount16(unusedBits))
 			}
 			if mode == "dual8" {
 				cost *= 1.25 // two pictures gain far more than that; a noisy low byte does not

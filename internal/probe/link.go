@@ -29,9 +29,9 @@ type link struct {
 	// freePolarity is set if nothing on the wire shows inverted data.
 	freePolarity bool
 
-	// suspects returns the wirings, beside the straight one, in which the link's
+	// candidates returns the wirings, beside the straight one, in which the link's
 	// structure may appear in a view.
-	suspects func(*view) []wiring
+	candidates func(*view) []wiring
 	// moves returns the wirings near w that have its structure but other pixels.
 	moves func(w wiring, s *channelStats) []wiring
 }
@@ -65,22 +65,22 @@ func newLink(described links.Link, bus links.Bus) *link {
 	case links.SerialPackets:
 		l.title += " packets"
 	case links.BusPackets:
-		l.title, l.suspects = l.title+" packets", busSuspects(width)
+		l.title, l.candidates = l.title+" packets", busCandidates(width)
 	case links.TimingCodes:
-		l.suspects, l.lumaBesideChroma = preambleSuspects(width), width == 16
+		l.candidates, l.lumaBesideChroma = preambleCandidates(width), width == 16
 	case links.WordCodes:
-		l.suspects = busSuspects(width)
+		l.candidates = busCandidates(width)
 	case links.LaneCodes:
-		l.suspects, l.moves = laneCodeSuspects, laneOrders
+		l.candidates, l.moves = laneCodeCandidates, laneOrders
 	case links.SyncLane:
-		l.suspects, l.moves, l.data, l.freePolarity = syncLaneSuspects, twoLaneMoves(first), 2*first, true
+		l.candidates, l.moves, l.data, l.freePolarity = syncLaneCandidates, twoLaneMoves(first), 2*first, true
 	case links.SyncWord:
-		l.suspects, l.moves, l.data, l.freePolarity = syncWordSuspects, twoLaneMoves(first), 2*first, true
+		l.candidates, l.moves, l.data, l.freePolarity = syncWordCandidates, twoLaneMoves(first), 2*first, true
 	case links.PortStrobes:
-		l.suspects = cameraLinkSuspects
+		l.candidates = cameraLinkCandidates
 	case links.Strobes:
 		l.title = "parallel " + l.title
-		l.suspects, l.moves, l.data, l.freePolarity = cmosSuspects(first), busMoves(first), first, true
+		l.candidates, l.moves, l.data, l.freePolarity = cmosCandidates(first), busMoves(first), first, true
 	}
 	return l
 }

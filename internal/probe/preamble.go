@@ -13,10 +13,10 @@ var timingCodes = []byte{0x80, 0x9d, 0xab, 0xb6, 0xc7, 0xda, 0xec, 0xf1}
 // A preamble is a word on a bus that is followed by its opposite twice, as FF 00 00 is.
 type preamble struct{ bus, ones uint32 }
 
-// preambleSuspects finds the bus and each line's polarity by the preambles, and
+// preambleCandidates finds the bus and each line's polarity by the preambles, and
 // the order of the lines by the codes after them. It counts only exact codes,
 // since a decoder would correct some wrong wirings as if they were damage.
-func preambleSuspects(width int) func(*view) []wiring {
+func preambleCandidates(width int) func(*view) []wiring {
 	return func(v *view) (best []wiring) {
 		most := 3.5
 		found := findPreambles(v, width)
@@ -87,7 +87,7 @@ func scoreCodes(w wiring, words []uint32) float64 {
 		}
 	}
 	switch {
-	case bits.OnesCount(kinds) < 2: // a picture's doing, as a line has two kinds
+	case bits.OnesCount(kinds) < 2: // pixels that look like codes: a real line has two kinds
 		return 0
 	case blank > 0 && 3*blank < count:
 		return float64(count) + 0.5

@@ -101,7 +101,7 @@ func Signature(head []byte) string {
 	whole := &view{windows: func() [][]byte { return [][]byte{head} }}
 	for _, l := range codedLinks {
 		whole.sampling.Unit = l.wordSize()
-		if t := try(reading{whole, l, l.straight()}); t.convinces() && t.rows >= leastRows && l.variant.Properties == "" {
+		if t := try(reading{whole, l, l.straight()}); t.isRegular() && t.rows >= leastRows && l.variant.Properties == "" {
 			return l.name()
 		}
 	}

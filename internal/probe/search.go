@@ -47,7 +47,7 @@ func (s *search) run() *trial {
 	return nil
 }
 
-// best returns the best of a link's wirings in a view, or nil if none convinces.
+// best returns the best of a link's wirings in a view, or nil if none gives regular rows.
 func (s *search) best(v *view, l *link, wirings []wiring) (best *trial) {
 	for _, w := range wirings {
 		if s.ctx.Err() != nil || slices.Max(w.pins) >= v.width() {
@@ -56,7 +56,7 @@ func (s *search) best(v *view, l *link, wirings []wiring) (best *trial) {
 		if pin := slices.Index(w.pins, v.sampling.Clock); v.clocked() && pin >= 0 {
 			w = w.with(pin, logic.Zero)
 		}
-		if t := try(reading{v, l, w}); t.outdoes(best) {
+		if t := try(reading{v, l, w}); t.findsMoreThan(best) {
 			best = t
 		}
 	}
@@ -81,14 +81,14 @@ func (s *search) isTwoWords(r reading) bool {
 }
 
 // inView tries links in turn, each with all the wirings that the view suggests.
-func (s *search) inView(v *view, candidates []*link) *trial {
-	for _, l := range candidates {
+func (s *search) inView(v *view, group []*link) *trial {
+	for _, l := range group {
 		var wirings []wiring
 		ownSize := v.sampling.Unit == l.wordSize()
-		if l.suspects != nil && (ownSize || v.clocked() || !l.timed && v.sampling.Unit > l.wordSize()) {
-			wirings = l.suspects(v)
+		if l.candidates != nil && (ownSize || v.clocked() || !l.timed && v.sampling.Unit > l.wordSize()) {
+			wirings = l.candidates(v)
 		}
-		// Of equals the first wins: the codes' own verdict, or else the straight wiring.
+		// On a tie the first is kept: the wiring that the codes show, or else the straight one.
 		if straight := []wiring{l.straight()}; l.timed && (ownSize || v.clocked()) {
 			wirings = slices.Concat(straight, wirings)
 		} else if v.clocked() {
@@ -114,8 +114,8 @@ func (s *search) asItIs() *trial {
 			return s.otherLumaByte(found)
 		case l.sync == links.TimingCodes || l.sync == links.LaneCodes:
 			// Their decoders take some wrong wirings for damage, and still give rows.
-			if suspects := l.suspects(v); len(suspects) > 0 && !suspects[0].isStraight() {
-				return cmp.Or(s.best(v, l, suspects), found)
+			if candidates := l.candidates(v); len(candidates) > 0 && !candidates[0].isStraight() {
+				return cmp.Or(s.best(v, l, candidates), found)
 			}
 			return found
 		default:
@@ -167,7 +167,7 @@ func (s *search) inClockedView(v *view) *trial {
 // bestPhase samples where most codes survive, and then where the picture is cleanest.
 func (s *search) bestPhase(best *trial, phases []*view) *trial {
 	for _, v := range phases {
-		if t := s.best(v, best.link, []wiring{best.wiring}); t != nil && (t.outdoes(best) || t.isSmootherThan(best)) {
+		if t := s.best(v, best.link, []wiring{best.wiring}); t != nil && (t.findsMoreThan(best) || t.isSmootherThan(best)) {
 			best = t
 		}
 	}
@@ -175,9 +175,9 @@ func (s *search) bestPhase(best *trial, phases []*view) *trial {
 }
 
 func (s *search) unclocked() *trial {
-	for _, candidates := range [][]*link{timedLinks, codedLinks} {
+	for _, group := range [][]*link{timedLinks, codedLinks} {
 		for _, unit := range units {
-			if found := s.inView(s.plain[unit], candidates); found != nil {
+			if found := s.inView(s.plain[unit], group); found != nil {
 				return found
 			}
 		}
@@ -229,7 +229,7 @@ func (s *search) swappedStream() *trial {
 	return nil
 }
 
-// looseWires is the last resort, and so asks most: a real scene, with a VS that moves.
+// looseWires is tried last, and needs the most evidence: a real scene, with a VS that moves.
 func (s *search) looseWires() *trial {
 	for _, unit := range []int{2, 4} {
 		v := s.plain[unit]

@@ -12,8 +12,8 @@ import (
 const (
 	// texturePixels bounds the pixels that a trial keeps of each window.
 	texturePixels = 1 << 14
-	// mostStubs is how many rows too short to believe make a window not worth finishing.
-	mostStubs = 1000
+	// mostShortRows is how many rows too short to believe make a window not worth finishing.
+	mostShortRows = 1000
 )
 
 // A reading is one guess at what a capture is.
@@ -36,8 +36,8 @@ func (r reading) config() logic.Config {
 // A trial is what a link's decoder makes of a reading.
 type trial struct {
 	reading
-	// rows counts those of the usual width, and strays the others.
-	rows, strays int
+	// rows counts those of the usual width, and otherRows the others.
+	rows, otherRows int
 	// starts counts the frames that begin.
 	starts int
 	// coverage is the largest share of any window's words that are pixels.
@@ -58,13 +58,13 @@ func tryAs(r reading, variant links.Variant) *trial {
 	byWidth := map[int]*tally{}
 	t := &trial{reading: r}
 	var words []byte
-	var stubs int
+	var shortRows int
 	decoder := newDecoder(variant, nil, wire.Options{OnRow: func(row wire.Row) {
-		t.strays++
+		t.otherRows++
 		// Strobes in each other's place make a frame of each row. A decoder may
 		// also find strobes in the wrong byte, taking that for a slip.
 		if row.Width < leastWidth {
-			stubs++
+			shortRows++
 		}
 		if row.First {
 			t.starts++
@@ -91,9 +91,9 @@ func tryAs(r reading, variant links.Variant) *trial {
 			words = r.view.rewired
 		}
 		// A wrong guess may well be an error to the decoder; it shows in the rows.
-		stubs = 0
+		shortRows = 0
 		for piece := range slices.Chunk(words, 1<<14) {
-			if _, _ = decoder.Write(piece); stubs > mostStubs {
+			if _, _ = decoder.Write(piece); shortRows > mostShortRows {
 				break
 			}
 		}
@@ -107,7 +107,7 @@ func tryAs(r reading, variant links.Variant) *trial {
 			t.rows, t.coverage, t.main, t.aux = same.rows, same.coverage, picture{width, same.main}, picture{width, same.aux}
 		}
 	}
-	t.strays -= t.rows
+	t.otherRows -= t.rows
 	t.texture = t.main.texture()
 	return t
 }
@@ -126,26 +126,26 @@ func newDecoder(variant links.Variant, onFrame func(*wire.Frame), options wire.O
 	return decoder
 }
 
-// convinces reports whether the rows are too regular to be chance. A window's
+// isRegular reports whether the rows are too regular to be chance. A window's
 // ends may each cut a row short.
-func (t *trial) convinces() bool {
-	strays := max(0, t.strays-2*len(t.view.windows()))
+func (t *trial) isRegular() bool {
+	otherRows := max(0, t.otherRows-2*len(t.view.windows()))
 	if !t.link.timed {
-		return t.rows >= 2 && t.rows >= strays
+		return t.rows >= 2 && t.rows >= otherRows
 	}
 	// With enough rewiring, any regular data has a strobe in it, as does blanking.
 	untouched := t.wiring.isStraight() && t.view.sampling.Skip == 0 && !t.view.sampling.SwapBytes
 	plausible := untouched || t.starts > 0 || t.view.clocked() && !t.texture.isFlat()
-	return t.rows >= 3 && t.rows >= 3*strays && t.coverage >= 0.05 && (plausible || t.main.isScene())
+	return t.rows >= 3 && t.rows >= 3*otherRows && t.coverage >= 0.05 && (plausible || t.main.isScene())
 }
 
 func (t *trial) dataBits() int { return bits.OnesCount16(t.main.usedBits()) }
 
-// outdoes reports whether t has found more of the link than other, which may
+// findsMoreThan reports whether t has found more of the link than other, which may
 // be nil. A strobe of the wrong polarity finds the blanking instead.
-func (t *trial) outdoes(other *trial) bool {
+func (t *trial) findsMoreThan(other *trial) bool {
 	switch {
-	case !t.convinces():
+	case !t.isRegular():
 		return false
 	case other == nil:
 		return true

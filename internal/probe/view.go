@@ -93,7 +93,7 @@ func spread(head []byte, size, reach int) [][]byte {
 	}
 	var stretches [][]byte
 	for i := range windowCount {
-		// Uneven steps cannot keep pace with the frames.
+		// The steps are uneven, so that they do not fall on the same part of each frame.
 		stretches = append(stretches, busy[i*(i+7)*(len(busy)-1)/((windowCount-1)*(windowCount+6))])
 	}
 	return stretches

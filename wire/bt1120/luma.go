@@ -65,7 +65,7 @@ func (p *pixels) keep(slot int, line []byte) {
 }
 
 func (p *pixels) Finish() {
-	if p.luma != Auto || !p.a.Sound() {
+	if p.luma != Auto || !p.a.IsUsable() {
 		return
 	}
 	if p.luma = p.decide(); p.luma == High {

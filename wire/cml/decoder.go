@@ -81,7 +81,7 @@ func (p *parser) packet(buf []byte, offset int, final bool) (used, need int) {
 		return infoSize - (len(sync) - 1), 0
 	}
 	if p.format.Pixel == 0 {
-		return p.orphanRow(buf, offset)
+		return p.rowBeforeInfo(buf, offset)
 	}
 	if !p.isRow(buf) {
 		return p.reject(), 0
@@ -99,7 +99,7 @@ func (p *parser) packet(buf []byte, offset int, final bool) (used, need int) {
 	if !p.a.Open() || y <= p.row {
 		p.endFrame()
 		p.beginFrame()
-		p.a.Spoil("its information packet is missing")
+		p.a.MarkDamaged("its information packet is missing")
 	}
 	p.row, used = y, headerSize
 	if truncated {
@@ -181,8 +181,8 @@ func (p *parser) reject() (used int) {
 	return 1
 }
 
-// orphanRow measures a row that came before any information packet, taking it to have 14 bits.
-func (p *parser) orphanRow(buf []byte, offset int) (used, need int) {
+// rowBeforeInfo measures a row that came before any information packet, taking it to have 14 bits.
+func (p *parser) rowBeforeInfo(buf []byte, offset int) (used, need int) {
 	kind, width := word(buf, 3), word(buf, 4)-headerWords
 	end := headerSize + 2*width
 	switch {
@@ -219,7 +219,7 @@ func (p *parser) addRow(y int, data []byte, end int) {
 	}
 	p.a.EndRow(end)
 	p.rowEnd = p.a.Offset() + int64(end)
-	p.see(y, data)
+	p.noteRow(y, data)
 }
 
 func (p *parser) endFrame() {

@@ -20,7 +20,7 @@ func (o *overlay) beginFrame() {
 	o.framesSince++
 }
 
-func (o *overlay) see(y int, data []byte) {
+func (o *overlay) noteRow(y int, data []byte) {
 	if word(data, 0) != y {
 		o.unnumbered++
 		return

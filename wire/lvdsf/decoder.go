@@ -39,7 +39,7 @@ func NewDecoder(out wire.Output, cfg Config) (wire.Decoder, error) {
 		return nil, err
 	}
 	p := &parser{a: a, kind: assembly.Grey(depth), layout: cfg.Layout, size: cfg.Layout.size()}
-	p.lax, p.strict = p.newRuns(0), p.newRuns(spareBits)
+	p.anySpare, p.zeroSpare = p.newRuns(0), p.newRuns(spareBits)
 	return assembly.NewDecoder(a, p), nil
 }
 
@@ -55,22 +55,23 @@ func (p *parser) newRuns(zeroBits uint64) *runs {
 }
 
 type parser struct {
-	a           *assembly.Assembler
-	kind        wire.Format
-	layout      Layout
-	size        int
-	lax, strict *runs
-	wide        [2 * wire.MaxSize]byte
+	a      *assembly.Assembler
+	kind   wire.Format
+	layout Layout
+	size   int
+	// zeroSpare matches only words whose spare bits are zero.
+	anySpare, zeroSpare *runs
+	wide                [2 * wire.MaxSize]byte
 	state
 }
 
 type state struct {
-	pos     int   // bytes at the start of the buffer that have been read already
-	runs    *runs // nil while the word boundary is not known
-	started bool  // it has been known
-	resting bool  // it was given up at a zero word, which is no fault
-	restAt  int64 // where in the stream
-	phase   int   // of Words in the stream, modulo four
+	pos       int   // bytes at the start of the buffer that have been read already
+	runs      *runs // nil while the word boundary is not known
+	started   bool  // it has been known
+	inZeroGap bool  // it was given up at a zero word, as a camera sends between frames
+	zeroGapAt int64 // where in the stream
+	phase     int   // of Words in the stream, modulo four
 
 	// Counted in words, within a frame.
 	idle, longestGap, rowLength, longestRow int
@@ -81,7 +82,7 @@ func (p *parser) Reset() { p.state = state{} }
 func (p *parser) Parse(buf []byte, final bool) (used, need int) {
 	for more := true; more; {
 		if p.runs == nil {
-			more = p.hunt(buf, final)
+			more = p.findBoundary(buf, final)
 		} else {
 			more = len(buf)-p.pos >= p.size && p.step(buf, final)
 		}
@@ -89,7 +90,7 @@ func (p *parser) Parse(buf []byte, final bool) (used, need int) {
 	if final && p.paused() {
 		p.a.End()
 	}
-	used = max(0, p.pos-p.size) // a hunt may look one word back
+	used = max(0, p.pos-p.size) // a search may look one word back
 	p.pos -= used
 	return used, len(buf) - used + 1
 }
@@ -98,7 +99,7 @@ func (p *parser) Parse(buf []byte, final bool) (used, need int) {
 func (p *parser) step(buf []byte, final bool) bool {
 	rest := buf[p.pos:]
 	sync := p.syncAt(rest)
-	if p.runs == p.strict && sync&syncMark == syncMark && !isClean(rest) {
+	if p.runs == p.zeroSpare && sync&syncMark == syncMark && !isClean(rest) {
 		return p.checkPhase(buf, final)
 	}
 	switch sync & syncKnown {
@@ -122,8 +123,8 @@ func (p *parser) step(buf []byte, final bool) bool {
 		}
 		p.a.EndRow(p.pos)
 		p.a.End()
-		p.resting, p.restAt = true, p.a.Offset()+int64(p.pos)
-		p.letGo()
+		p.inZeroGap, p.zeroGapAt = true, p.a.Offset()+int64(p.pos)
+		p.searchAgain()
 	}
 	return true
 }
@@ -137,7 +138,7 @@ func (p *parser) pixels(src []byte, n int) {
 	}
 	if !p.a.Open() {
 		p.a.Begin(p.kind)
-		p.a.Spoil("its head is missing")
+		p.a.MarkDamaged("its head is missing")
 	}
 	due := p.a.Due()
 	n = min(n, due)

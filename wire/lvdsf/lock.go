@@ -64,15 +64,15 @@ func (p *parser) cleanLockNear(buf []byte) bool {
 	return false
 }
 
-// hunt looks for the word boundary. It returns false if it needs more bytes.
-func (p *parser) hunt(buf []byte, final bool) bool {
+// findBoundary looks for the word boundary. It returns false if it needs more bytes.
+func (p *parser) findBoundary(buf []byte, final bool) bool {
 	end := len(buf) - p.lookahead()
 	if final {
 		end = len(buf) - lockWords*p.size
 	}
 	for p.pos <= end {
 		mark := markByte[p.layout]
-		p.pass(unmarked[p.layout].Span(buf[p.pos+mark : end+mark+1]))
+		p.advance(unmarked[p.layout].Span(buf[p.pos+mark : end+mark+1]))
 		if p.pos > end {
 			break
 		}
@@ -82,44 +82,44 @@ func (p *parser) hunt(buf []byte, final bool) bool {
 			p.lock(phase, clean)
 			return true
 		}
-		if p.resting && p.layout == Bits && p.a.Offset()+int64(p.pos) >= p.restAt {
+		if p.inZeroGap && p.layout == Bits && p.a.Offset()+int64(p.pos) >= p.zeroGapAt {
 			p.a.CountResync()
-			p.resting = false
+			p.inZeroGap = false
 		}
-		p.pass(1)
+		p.advance(1)
 	}
 	if final {
-		p.pass(len(buf) - p.pos)
+		p.advance(len(buf) - p.pos)
 	}
 	return false
 }
 
-func (p *parser) pass(n int) {
-	if p.pos += n; !p.resting {
+func (p *parser) advance(n int) {
+	if p.pos += n; !p.inZeroGap {
 		p.a.Skip(n)
 	}
 }
 
 func (p *parser) lock(phase int, clean bool) {
-	if p.resting && p.layout == Words && phase != p.phase {
+	if p.inZeroGap && p.layout == Words && phase != p.phase {
 		p.a.CountResync()
 	}
 	if !p.started {
 		p.a.BeginCut(p.kind)
 	}
-	p.runs, p.started, p.resting, p.phase = p.lax, true, false, phase
+	p.runs, p.started, p.inZeroGap, p.phase = p.anySpare, true, false, phase
 	if clean {
-		p.runs = p.strict
+		p.runs = p.zeroSpare
 	}
 }
 
 func (p *parser) loseLock() {
 	p.a.Resync("the word boundary was lost")
-	p.letGo()
+	p.searchAgain()
 }
 
-// letGo starts a hunt, a little way back: clocks lost from the word before may have pulled a frame head into it.
-func (p *parser) letGo() {
+// searchAgain gives up the boundary and steps back a little: clocks lost from the word before may have pulled a frame head into it.
+func (p *parser) searchAgain() {
 	p.runs = nil
 	p.pos = max(0, p.pos-(p.size-1))
 }
@@ -132,7 +132,7 @@ func (p *parser) checkPhase(buf []byte, final bool) bool {
 	case p.cleanLockNear(rest):
 		p.loseLock()
 	default:
-		p.runs = p.lax
+		p.runs = p.anySpare
 	}
 	return true
 }

@@ -72,7 +72,7 @@ func readBits(buf []byte) (coded.Code, bool) {
 	}
 	var words [8]byte
 	simd.FourLanes(words[:], buf[42:])
-	return lastWords(le.Uint64(words[:]))
+	return codeEndingIn(le.Uint64(words[:]))
 }
 
 const eachLane = 0x0001000100010001
@@ -83,10 +83,10 @@ func readWords(buf []byte) (coded.Code, bool) {
 	if le.Uint64(buf)&mask != mask || (le.Uint64(buf[8:])|le.Uint64(buf[16:]))&mask != 0 {
 		return coded.Code{}, false
 	}
-	return lastWords(le.Uint64(buf[24:]) & mask)
+	return codeEndingIn(le.Uint64(buf[24:]) & mask)
 }
 
-func lastWords(words uint64) (coded.Code, bool) {
+func codeEndingIn(words uint64) (coded.Code, bool) {
 	switch words {
 	case pictureStart * eachLane:
 		return coded.Code{}, true

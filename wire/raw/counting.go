@@ -13,7 +13,7 @@ type countingFramer struct {
 
 func (c *countingFramer) reset() { *c = countingFramer{stream: c.stream} }
 
-func (c *countingFramer) sightings() string {
+func (c *countingFramer) describeSeen() string {
 	if c.outOfStep {
 		return "; bytes were lost, and there is no marker to regain step by"
 	}

@@ -69,7 +69,7 @@ func (d *Decoder) OutOfStep() bool {
 func (d *Decoder) Drop(why string) error {
 	a := d.stream.a
 	a.Begin(d.stream.kind)
-	a.Spoil(why)
+	a.MarkDamaged(why)
 	a.End()
 	_, err := d.Write(nil) // for the error, if damage is one
 	return err
@@ -128,7 +128,7 @@ func (d *Decoder) Close() error {
 func (d *Decoder) Diagnose() error {
 	s := d.stream
 	return fmt.Errorf("%w in %d bytes: looked for bare frames of %d×%d %s, which have %d bytes each%s",
-		wire.ErrNoFrame, d.Stats().Bytes, s.kind.Width, s.kind.Height, PixelsNames[s.Pixels], s.period, s.framer.sightings())
+		wire.ErrNoFrame, d.Stats().Bytes, s.kind.Width, s.kind.Height, PixelsNames[s.Pixels], s.period, s.framer.describeSeen())
 }
 
 // A framer finds where frames start. Its buffers begin after the bytes to skip.
@@ -138,8 +138,8 @@ type framer interface {
 	reset()
 	// loseStep is told that an unknown number of bytes is missing.
 	loseStep()
-	// sightings adds to the error about a stream with no frame.
-	sightings() string
+	// describeSeen adds to the error about a stream with no frame.
+	describeSeen() string
 }
 
 // stream is what the framers share.
@@ -172,7 +172,7 @@ func (s *stream) Parse(buf []byte, final bool) (used, need int) {
 func (s *stream) addRow(y int, buf []byte, offset int64) {
 	size := s.kind.Width * s.Pixels.Bytes()
 	if s.gaps.touch(offset, size) {
-		s.a.Spoil(assembly.LossFault)
+		s.a.MarkDamaged(assembly.LossFault)
 		return
 	}
 	s.a.Seek(y)

@@ -16,9 +16,9 @@ type markerFramer struct {
 
 func (m *markerFramer) reset() { m.inStep, m.lostAt, m.markerAt = false, -1, -1 }
 
-func (m *markerFramer) loseStep() {} // the gap itself spoils its frame
+func (m *markerFramer) loseStep() {} // takeFrame finds the gap, and drops its frame
 
-func (m *markerFramer) sightings() string {
+func (m *markerFramer) describeSeen() string {
 	switch {
 	case m.ambiguous:
 		return fmt.Sprintf("; the marker %v is at more than one place in each frame: give a longer one", m.Marker)
@@ -81,12 +81,12 @@ func (m *markerFramer) search(buf []byte, offset int64, final bool) (used, need 
 	if !m.Marker.starts(rest[m.period:]) {
 		return at + 1, 0
 	}
-	// A still picture repeats as the marker does. Only a capture's first byte is above doubt.
+	// A still picture repeats as the marker does. Only a marker at a capture's first byte needs no second test.
 	if offset+int64(at) > int64(m.skip) {
 		if need += m.period - 1; len(rest) < need && !final {
 			return at, need
 		}
-		if m.ambiguous = m.hasRival(rest) || m.ambiguous && len(rest) < need; m.ambiguous {
+		if m.ambiguous = m.hasSecondMarker(rest) || m.ambiguous && len(rest) < need; m.ambiguous {
 			return at + m.period, 0
 		}
 	}
@@ -98,8 +98,8 @@ func (m *markerFramer) search(buf []byte, offset int64, final bool) (used, need 
 	return at, 0
 }
 
-// hasRival reports whether the frame at the start of buf holds another marker that also repeats.
-func (m *markerFramer) hasRival(buf []byte) bool {
+// hasSecondMarker reports whether the frame at the start of buf holds another marker that also repeats.
+func (m *markerFramer) hasSecondMarker(buf []byte) bool {
 	size := m.Marker.Len()
 	frame := buf[:min(len(buf)-m.period, m.period+size-1)]
 	for at := 1; at < len(frame); at++ {

@@ -40,18 +40,18 @@ type parser struct {
 	a        *assembly.Assembler
 	onPacket func(Packet)
 	started  bool // a row has been seen
-	adrift   bool // bytes have been skipped since the last packet
+	skipping bool // bytes have been skipped since the last packet
 	command  Command
 	row      int
 }
 
-func (p *parser) Reset() { p.started, p.adrift = false, false }
+func (p *parser) Reset() { p.started, p.skipping = false, false }
 
 func (p *parser) Parse(buf []byte, final bool) (used, need int) {
 	for {
 		advance, packet := Next(buf[used:], final)
 		p.a.Skip(advance - len(packet.Raw))
-		p.adrift = p.adrift || advance > len(packet.Raw)
+		p.skipping = p.skipping || advance > len(packet.Raw)
 		used += advance
 		switch {
 		case packet.Raw == nil:
@@ -64,7 +64,7 @@ func (p *parser) Parse(buf []byte, final bool) (used, need int) {
 			p.addRow(packet, used)
 		default:
 			p.a.Skip(len(packet.Raw))
-			p.adrift = true
+			p.skipping = true
 		}
 	}
 }
@@ -91,12 +91,12 @@ func (p *parser) addRow(packet Packet, end int) {
 			p.a.BeginCut(kind)
 		}
 	} else if y == p.row {
-		p.a.Spoil("a row came twice")
+		p.a.MarkDamaged("a row came twice")
 	}
-	if outOfStep && p.adrift {
-		p.a.CountResync() // padding is normal; with rows missing it was more than that
+	if outOfStep && p.skipping {
+		p.a.CountResync() // skipped bytes are padding, unless rows are missing too
 	}
-	p.started, p.adrift, p.command, p.row = true, false, packet.Command, y
+	p.started, p.skipping, p.command, p.row = true, false, packet.Command, y
 
 	p.a.Seek(y)
 	if dst, _ := p.a.Extend(Width); dst != nil {

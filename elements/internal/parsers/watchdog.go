@@ -7,10 +7,10 @@ import (
 )
 
 const (
-	// patience is how long bytes may arrive without a frame before the user is told.
-	patience = time.Second
+	// warnAfter is how long bytes may arrive without a frame before the user is told.
+	warnAfter = time.Second
 	// longestStep keeps a paused pipeline, or a silent camera, from using that time up.
-	longestStep = patience / 4
+	longestStep = warnAfter / 4
 )
 
 // watchdog notices a stream that flows but gives no frames.
@@ -30,8 +30,8 @@ func (w *watchdog) shouldWarn(stats wire.Stats, now time.Time) bool {
 	w.waited += min(now.Sub(w.seen), longestStep)
 	w.seen = now
 	// A camera that waits for a trigger sends clean blanking, which is no fault.
-	troubled := stats.Frames == 0 || stats.Damaged+stats.Resyncs+stats.SkippedBytes != w.atFrame.Damaged+w.atFrame.Resyncs+w.atFrame.SkippedBytes
-	if w.warned || !troubled || w.waited < patience {
+	faulty := stats.Frames == 0 || stats.Damaged+stats.Resyncs+stats.SkippedBytes != w.atFrame.Damaged+w.atFrame.Resyncs+w.atFrame.SkippedBytes
+	if w.warned || !faulty || w.waited < warnAfter {
 		return false
 	}
 	w.warned = true

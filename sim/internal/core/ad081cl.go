@@ -85,7 +85,7 @@ func (m *ad081cl) obey(call control.Call) ([]byte, error) {
 	case "balance":
 		m.tasks[key{name: "balance-status"}] = task{due: m.time + adjustTime, status: m.balance()}
 	case "shading-calibrate":
-		status := judge(m.level(k.index, m.radiance.Bounds()))
+		status := levelStatus(m.level(k.index, m.radiance.Bounds()))
 		m.tasks[key{"shading-status", k.index}] = task{m.time + adjustTime, status, call.Values[1].Int()}
 	case "shading-area":
 		return m.answer(call, m.tasks[key{"shading-status", k.index}].table)
@@ -124,7 +124,7 @@ func (m *ad081cl) balance() (status string) {
 		third := area.Size().Div(3)
 		area = image.Rectangle{Max: third}.Add(image.Pt(ninth%3*third.X, ninth/3*third.Y))
 	}
-	if status = judge(m.level(1, area)); status != "succeeded" {
+	if status = levelStatus(m.level(1, area)); status != "succeeded" {
 		return status
 	}
 	steps := m.now.at("gain", 1).Number + gainStepsPerDB*20*math.Log10(m.exposure(1)/m.exposure(2))
@@ -135,8 +135,8 @@ func (m *ad081cl) balance() (status string) {
 	return status
 }
 
-// judge tells whether a picture's mean level is fit to adjust by.
-func judge(level float64) string {
+// levelStatus tells whether a picture's mean level is fit to adjust by.
+func levelStatus(level float64) string {
 	switch {
 	case level > 0.9*whiteClip:
 		return "too-bright"

@@ -19,7 +19,7 @@ func (c *Core) Preset(list string) error {
 		if err := call.CheckConfirmed(); err != nil {
 			return err
 		}
-		if _, err := call.Run(bench{c}); err != nil {
+		if _, err := call.Run(directLink{c}); err != nil {
 			return fmt.Errorf("%s: %w", call, err)
 		}
 	}
@@ -29,18 +29,18 @@ func (c *Core) Preset(list string) error {
 	return nil
 }
 
-// bench is a [control.Link] straight to a camera, on which no real time passes.
-type bench struct{ *Core }
+// directLink is a [control.Link] straight to a camera, on which no real time passes.
+type directLink struct{ *Core }
 
-func (bench) DryRun() bool      { return false }
-func (bench) SetBaud(int) error { return nil }
+func (directLink) DryRun() bool      { return false }
+func (directLink) SetBaud(int) error { return nil }
 
-func (b bench) Sleep(d time.Duration) error {
+func (b directLink) Sleep(d time.Duration) error {
 	b.time += d
 	return nil
 }
 
-func (b bench) Exchange(request control.Request) ([][]byte, error) {
+func (b directLink) Exchange(request control.Request) ([][]byte, error) {
 	var heard []byte
 	for frame := range frames(b.Table.Device.Split, request.Bytes) {
 		heard = append(heard, b.Request(frame)...)

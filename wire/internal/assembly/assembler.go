@@ -166,18 +166,18 @@ func (a *Assembler) NextField() {
 	a.firstField, a.firstRows, a.brokenPixels = a.slot, a.rows, 0
 }
 
-// Spoil marks the frame in progress as damaged, and the row in progress with it.
-func (a *Assembler) Spoil(why string) {
+// MarkDamaged marks the frame in progress as damaged, and the row in progress with it.
+func (a *Assembler) MarkDamaged(why string) {
 	if a.phase == open && a.fault == "" {
 		a.fault = why
 	}
 	a.rowBroken = a.x > 0
 }
 
-// Resync counts a loss of the link's structure, and spoils the frame in progress.
+// Resync counts a loss of the link's structure, and marks the frame in progress as damaged.
 func (a *Assembler) Resync(why string) {
 	a.CountResync()
-	a.Spoil(why)
+	a.MarkDamaged(why)
 }
 
 // CountResync counts a loss of structure whose harm, if any, shows in other ways.

@@ -115,10 +115,10 @@ func (d *decoder) Diagnose() error {
 	if a.stats.Bytes == 0 {
 		return fmt.Errorf("%w: looked for %s, but the stream is empty", wire.ErrNoFrame, a.link.Sought)
 	}
-	return fmt.Errorf("%w in %d bytes: looked for %s; saw %s", wire.ErrNoFrame, a.stats.Bytes, a.link.Sought, a.sightings())
+	return fmt.Errorf("%w in %d bytes: looked for %s; saw %s", wire.ErrNoFrame, a.stats.Bytes, a.link.Sought, a.describeSeen())
 }
 
-func (a *Assembler) sightings() string {
+func (a *Assembler) describeSeen() string {
 	t := a.meter.Timing
 	if t.Rows == 0 && t.Starts == 0 {
 		return "none of these (is it another link or layout?)"

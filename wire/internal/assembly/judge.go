@@ -89,7 +89,7 @@ func (a *Assembler) measure() (g geometry, fault string) {
 
 func (a *Assembler) finish() {
 	if a.mayLackBytes() {
-		a.Spoil(LossFault)
+		a.MarkDamaged(LossFault)
 	}
 	a.phase, a.judgedPixels = finished, a.pixels
 	g, fault := a.measure()
@@ -127,7 +127,7 @@ func (a *Assembler) adopt(g geometry) bool {
 	if !agreed {
 		a.refusal = a.refuse(g)
 	} else if a.refusal != nil && a.isAsStated(g) {
-		a.Fail(a.refusal) // no accident, then
+		a.Fail(a.refusal) // two frames in a row had this size, so it is not damage
 	}
 	// After a loss, the end of a frame can pass for a small whole one.
 	isFirst := !a.Known() && (!a.loss.recent || a.isDeclared() || a.isExpected(g))
@@ -192,8 +192,8 @@ func (a *Assembler) drop() {
 	}
 }
 
-// Sound reports whether the frame in progress may yet be sent as it is or concealed.
-func (a *Assembler) Sound() bool {
+// IsUsable reports whether the frame in progress may yet be sent as it is or concealed.
+func (a *Assembler) IsUsable() bool {
 	_, fault := a.measure()
 	return a.phase == open && (fault == "" && !a.cut || a.Filled())
 }

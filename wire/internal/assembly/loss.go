@@ -22,10 +22,10 @@ func (a *Assembler) noteLoss(at, bytes int64) {
 	}
 }
 
-// checkLoss spoils the row that ends at this offset, if a loss lies in it or just before it.
+// checkLoss marks the row that ends at this offset as damaged, if a loss lies in it or just before it.
 func (a *Assembler) checkLoss(offset int64) {
 	if a.loss.pending && offset > a.loss.first {
-		a.Spoil(LossFault)
+		a.MarkDamaged(LossFault)
 		a.loss.pending = offset <= a.loss.last
 		a.meter.firstRowAt = 0 // this frame's length says nothing of the link's
 	}

@@ -7,7 +7,7 @@ type fieldState struct {
 	active   bool // within a run
 	second   bool // the field bit of the latest run
 	toggled  bool // the bit has differed since that run began
-	woven    bool // it had differed before, so that run is a field
+	isField  bool // it had differed before, so that run is a field
 	waiting  bool // that run has ended, but its frame may not have
 }
 
@@ -25,8 +25,8 @@ func (p *Parser) enterBlanking(code Code) {
 func (p *Parser) closeRun() {
 	p.active = false
 	// With one run seen, or one of a new height, only what follows tells a frame from a first field.
-	progressive := !p.woven && !p.toggled && (p.a.Filled() || p.count > 1 && !p.a.Known())
-	if !p.syntax.Fields || progressive || p.woven && p.second {
+	progressive := !p.isField && !p.toggled && (p.a.Filled() || p.count > 1 && !p.a.Known())
+	if !p.syntax.Fields || progressive || p.isField && p.second {
 		p.endFrame()
 	} else {
 		p.waiting = true
@@ -47,7 +47,7 @@ func (p *Parser) enterPicture(code Code) {
 		p.beginFrame(code.Second && p.toggled)
 	}
 	p.active, p.waiting, p.second = true, false, code.Second
-	p.woven, p.toggled, p.count = p.toggled, false, min(p.count+1, 2)
+	p.isField, p.toggled, p.count = p.toggled, false, min(p.count+1, 2)
 }
 
 func (p *Parser) beginFrame(lacksFirstField bool) {
@@ -58,7 +58,7 @@ func (p *Parser) beginFrame(lacksFirstField bool) {
 	case p.second:
 		p.a.Abandon() // the capture began between the fields
 	default:
-		p.a.Spoil("its second field is missing")
+		p.a.MarkDamaged("its second field is missing")
 		p.endFrame()
 	}
 	if p.count == 0 && (!p.sawBlank || lacksFirstField) {
@@ -67,7 +67,7 @@ func (p *Parser) beginFrame(lacksFirstField bool) {
 		p.a.Begin(p.pixels.Kind())
 	}
 	if lacksFirstField {
-		p.a.Spoil("its first field is missing")
+		p.a.MarkDamaged("its first field is missing")
 	}
 }
 
@@ -77,7 +77,7 @@ func (p *Parser) endFrame() {
 }
 
 func (p *Parser) endOfStream() {
-	if p.waiting && !p.toggled && !p.woven && !p.a.Known() {
+	if p.waiting && !p.toggled && !p.isField && !p.a.Known() {
 		p.endFrame()
 	} else if p.a.Open() {
 		p.pixels.Finish()

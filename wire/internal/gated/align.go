@@ -13,10 +13,10 @@ const (
 	minRun      = 8 // words; shorter pulses are too easily chance
 )
 
-type watch struct {
+type alignment struct {
 	anchor    int // in the buffer; the alignment is not in doubt before it
 	window    int
-	realigned bool // at this anchor, so trying again would go round in circles
+	realigned bool // at this anchor, so another try would never end
 
 	roseAt, fellAt int64 // line valid, in the stream
 	pulse, period  int64

@@ -64,10 +64,10 @@ type state struct {
 	pos     int  // bytes at the start of the buffer that have been read already
 	started bool // last is set
 	last    signals
-	watch
+	alignment
 }
 
-func (p *parser) Reset() { p.state = state{watch: watch{window: firstWindow}} }
+func (p *parser) Reset() { p.state = state{alignment: alignment{window: firstWindow}} }
 
 func (p *parser) signalsAt(word []byte) signals {
 	v := uint32(binary.LittleEndian.Uint16(word))

@@ -26,8 +26,8 @@ const (
 	// listingSilence ends a listing. It is well over the pause that camtap assumes.
 	listingSilence = time.Second
 	listingLimit   = 20 * time.Second
-	// maxGreetings bounds how often the first question is asked.
-	maxGreetings = maxExchanges / 2
+	// maxRepeats bounds how often the first question is asked.
+	maxRepeats = maxExchanges / 2
 )
 
 // Options say where a camera is.
@@ -162,10 +162,10 @@ func (t *talker) await(limit time.Duration, done func(*transcript) bool) bool {
 // listen waits for what a camera sends unasked. A shutter can stop that for over a second.
 func (t *talker) listen(done func(*transcript) bool) bool { return t.await(2*t.timeout, done) }
 
-// greet repeats a question until the camera has started.
-func (t *talker) greet(q question, answered func(*transcript) bool) bool {
+// askUntilAnswered repeats a question until the camera has started.
+func (t *talker) askUntilAnswered(q question, answered func(*transcript) bool) bool {
 	deadline := time.Now().Add(t.wait)
-	for range maxGreetings {
+	for range maxRepeats {
 		t.send(q)
 		if ok := t.await(t.timeout, answered); ok || t.err != nil || time.Now().After(deadline) {
 			return ok
@@ -179,7 +179,7 @@ func (t *talker) askAll(questions []question) bool {
 	if len(questions) == 0 {
 		return t.listen(func(s *transcript) bool { return len(s.frames) > 0 })
 	}
-	if !t.greet(questions[0], func(s *transcript) bool { return s.answers(questions[0]) }) {
+	if !t.askUntilAnswered(questions[0], func(s *transcript) bool { return s.answers(questions[0]) }) {
 		return false
 	}
 	for _, q := range questions[1:] {
@@ -228,7 +228,7 @@ func (t *talker) runSD16B(func()) {
 	}
 	if !running {
 		defer func() { t.err = cmp.Or(t.err, t.line.send(stop.request.Bytes)) }()
-		if !t.greet(start, hasRows) {
+		if !t.askUntilAnswered(start, hasRows) {
 			return
 		}
 	}

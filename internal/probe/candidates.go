@@ -32,21 +32,21 @@ func buses(v *view, width int) (runs [][]int) {
 	return runs
 }
 
-// busSuspects allows for a bus beside its clock, either way round.
-func busSuspects(width int) func(*view) []wiring {
-	return func(v *view) (suspects []wiring) {
+// busCandidates allows for a bus beside its clock, either way round.
+func busCandidates(width int) func(*view) []wiring {
+	return func(v *view) (candidates []wiring) {
 		if runs := buses(v, width); len(runs) <= 3 {
 			for _, pins := range runs {
-				suspects = append(suspects, wiring{pins: pins}, wiring{pins: reversed(pins)})
+				candidates = append(candidates, wiring{pins: pins}, wiring{pins: reversed(pins)})
 			}
 		}
-		return suspects
+		return candidates
 	}
 }
 
-// syncLaneSuspects takes each channel that repeats every seven clocks for the
+// syncLaneCandidates takes each channel that repeats every seven clocks for the
 // sync lane, and the live channels nearest to it for the data.
-func syncLaneSuspects(v *view) (suspects []wiring) {
+func syncLaneCandidates(v *view) (candidates []wiring) {
 	s := v.channels()
 	for _, sync := range s.where(func(c channel) bool { return c.toggles > 100 && 20*c.sevens > 19*c.toggles }) {
 		data := channelsOf(s.live &^ maskOf(sync))
@@ -62,14 +62,14 @@ func syncLaneSuspects(v *view) (suspects []wiring) {
 			slices.Sort(pins)
 		}
 		found := wiring{pins: append(pins, sync)}
-		suspects = append(suspects, found, found.flip(maskOf(sync)))
+		candidates = append(candidates, found, found.flip(maskOf(sync)))
 	}
-	return suspects
+	return candidates
 }
 
-// syncWordSuspects allows for a deserialiser's lanes in any order, shifted in
+// syncWordCandidates allows for a deserialiser's lanes in any order, shifted in
 // from either end.
-func syncWordSuspects(v *view) (suspects []wiring) {
+func syncWordCandidates(v *view) (candidates []wiring) {
 	s := v.channels()
 	for _, order := range permutations([][]int{sequence(0, 7), sequence(7, 7), sequence(14, 7)}) {
 		low, high, sync := order[0], order[1], order[2]
@@ -77,16 +77,16 @@ func syncWordSuspects(v *view) (suspects []wiring) {
 			continue
 		}
 		for _, pins := range [][]int{slices.Concat(low, high, sync), slices.Concat(reversed(low), reversed(high), reversed(sync))} {
-			suspects = append(suspects, wiring{pins: pins}, wiring{pins, maskOf(sync...)})
+			candidates = append(candidates, wiring{pins: pins}, wiring{pins, maskOf(sync...)})
 		}
 	}
-	return suspects
+	return candidates
 }
 
-// laneCodeSuspects takes the four channels that show most preambles for the
+// laneCodeCandidates takes the four channels that show most preambles for the
 // lanes. A lane's 28 zeros are followed by the first bit of its code, so runs
 // of the other polarity are seldom as exact.
-func laneCodeSuspects(v *view) []wiring {
+func laneCodeCandidates(v *view) []wiring {
 	s := v.channels()
 	most := func(n int) int { return max(s.of[n].preambles[0], s.of[n].preambles[1]) }
 	lanes := s.where(func(c channel) bool { return c.preambles[0]+c.preambles[1] >= 4 })
@@ -103,9 +103,9 @@ func laneCodeSuspects(v *view) []wiring {
 	return []wiring{found}
 }
 
-// cameraLinkSuspects allows for strobes of either polarity, and for FVAL in
-// another's place. Nothing tells LVAL from DVAL, and nothing need.
-func cameraLinkSuspects(v *view) (suspects []wiring) {
+// cameraLinkCandidates allows for strobes of either polarity, and for FVAL in
+// another's place. LVAL and DVAL cannot be told apart, and give the same rows either way.
+func cameraLinkCandidates(v *view) (candidates []wiring) {
 	s := v.channels()
 	if !s.of[lval].isStrobe() && !s.of[fval].isStrobe() && !s.of[dval].isStrobe() {
 		return nil
@@ -113,21 +113,21 @@ func cameraLinkSuspects(v *view) (suspects []wiring) {
 	straight := wiring{pins: sequence(0, 28)}
 	for _, inverted := range subsets(dval, lval, fval) {
 		for _, order := range [][]int{{lval, fval, dval}, {fval, lval, dval}, {lval, dval, fval}} {
-			suspects = append(suspects, straight.with(lval, order...).flip(inverted))
+			candidates = append(candidates, straight.with(lval, order...).flip(inverted))
 		}
 	}
-	return suspects
+	return candidates
 }
 
-// cmosSuspects allows for HS and VS in each other's place, and active low.
-func cmosSuspects(data int) func(*view) []wiring {
-	return func(v *view) (suspects []wiring) {
+// cmosCandidates allows for HS and VS in each other's place, and active low.
+func cmosCandidates(data int) func(*view) []wiring {
+	return func(v *view) (candidates []wiring) {
 		for _, strobes := range permutations([]int{data, data + 1}) {
 			if v.channels().of[strobes[0]].isStrobe() {
-				suspects = append(suspects, cmosPolarities(sequence(0, data), strobes[0], strobes[1])...)
+				candidates = append(candidates, cmosPolarities(sequence(0, data), strobes[0], strobes[1])...)
 			}
 		}
-		return suspects
+		return candidates
 	}
 }
 
