@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/camtap/camtap/control"
+	"github.com/camtap/camtap/sim/internal/core"
 )
 
 // ErrUnplugged is the error of a serial line whose camera is unplugged.
@@ -17,8 +18,8 @@ const (
 	// backlog is how many replies or frames wait for a host that does not read.
 	// More are lost, as in a serial port's overrun.
 	backlog = 256
-	// patience is how long a camera waits for the rest of a request.
-	patience = 500 * time.Millisecond
+	// requestTimeout is how long a camera waits for the rest of a request.
+	requestTimeout = 500 * time.Millisecond
 	// pieceGap separates the pieces of what a noisy line carries.
 	pieceGap = 2 * time.Millisecond
 )
@@ -49,7 +50,7 @@ func (c *Camera) Connect() (io.ReadWriteCloser, error) {
 		return nil, ErrUnplugged
 	}
 	c.disconnect(os.ErrClosed)
-	c.line = &line{camera: c, queue: make(chan parcel, backlog), closed: make(chan struct{}), overdue: time.NewTimer(patience)}
+	c.line = &line{camera: c, queue: make(chan parcel, backlog), closed: make(chan struct{}), overdue: time.NewTimer(requestTimeout)}
 	c.line.overdue.Stop()
 	return c.line, nil
 }
@@ -106,9 +107,8 @@ func (l *line) Write(data []byte) (int, error) {
 		l.partial = l.partial[advance:]
 	}
 	c.transmit(replies, c.faults.ReplyDelay)
-	// People type the AD-081CL's lines by hand, at any speed.
-	if l.overdue.Stop(); len(l.partial) > 0 && c.core.Table.Name != "ad081cl" {
-		l.overdue.Reset(patience)
+	if l.overdue.Stop(); len(l.partial) > 0 && !core.Simulations[c.core.Table.Name].TypedByHand {
+		l.overdue.Reset(requestTimeout)
 	}
 	return len(data), nil
 }

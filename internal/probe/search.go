@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/camtap/camtap/wire/links"
 	"github.com/camtap/camtap/wire/logic"
 )
 
@@ -46,7 +47,7 @@ func (s *search) run() *trial {
 	return nil
 }
 
-// best returns the best of a link's wirings in a view, or nil if none convinces.
+// best returns the best of a link's wirings in a view, or nil if none gives regular rows.
 func (s *search) best(v *view, l *link, wirings []wiring) (best *trial) {
 	for _, w := range wirings {
 		if s.ctx.Err() != nil || slices.Max(w.pins) >= v.width() {
@@ -55,7 +56,7 @@ func (s *search) best(v *view, l *link, wirings []wiring) (best *trial) {
 		if pin := slices.Index(w.pins, v.sampling.Clock); v.clocked() && pin >= 0 {
 			w = w.with(pin, logic.Zero)
 		}
-		if t := try(reading{v, l, w}); t.outdoes(best) {
+		if t := try(reading{v, l, w}); t.findsMoreThan(best) {
 			best = t
 		}
 	}
@@ -68,7 +69,7 @@ func (s *search) best(v *view, l *link, wirings []wiring) (best *trial) {
 // isTwoWords recognises a reading that takes two of the capture's words for one.
 func (s *search) isTwoWords(r reading) bool {
 	switch {
-	case r.link.name() == "bt1120": // which is BT.656 with every byte twice
+	case r.link.lumaBesideChroma: // BT.656 with every byte twice looks like BT.1120
 		return !r.view.clocked() && s.plain[1].channels().repeatsItself()
 	case r.link == cmos32:
 		of := r.view.channels().of
@@ -80,14 +81,14 @@ func (s *search) isTwoWords(r reading) bool {
 }
 
 // inView tries links in turn, each with all the wirings that the view suggests.
-func (s *search) inView(v *view, links []*link) *trial {
-	for _, l := range links {
+func (s *search) inView(v *view, group []*link) *trial {
+	for _, l := range group {
 		var wirings []wiring
 		ownSize := v.sampling.Unit == l.wordSize()
-		if l.suspects != nil && (ownSize || v.clocked() || !l.timed && v.sampling.Unit > l.wordSize()) {
-			wirings = l.suspects(v)
+		if l.candidates != nil && (ownSize || v.clocked() || !l.timed && v.sampling.Unit > l.wordSize()) {
+			wirings = l.candidates(v)
 		}
-		// Of equals the first wins: the codes' own verdict, or else the straight wiring.
+		// On a tie the first is kept: the wiring that the codes show, or else the straight one.
 		if straight := []wiring{l.straight()}; l.timed && (ownSize || v.clocked()) {
 			wirings = slices.Concat(straight, wirings)
 		} else if v.clocked() {
@@ -109,12 +110,12 @@ func (s *search) asItIs() *trial {
 		found := s.best(v, l, []wiring{l.straight()})
 		switch {
 		case found == nil:
-		case l == bt1120Link && found.texture.isFlat():
+		case l.lumaBesideChroma && found.texture.isFlat():
 			return s.otherLumaByte(found)
-		case l == bt656Link || l == bt1120Link || l == lvdshBits:
-			// Their decoders ride out some wrong wirings as if they were damage.
-			if suspects := l.suspects(v); len(suspects) > 0 && !suspects[0].isStraight() {
-				return cmp.Or(s.best(v, l, suspects), found)
+		case l.sync == links.TimingCodes || l.sync == links.LaneCodes:
+			// Their decoders take some wrong wirings for damage, and still give rows.
+			if candidates := l.candidates(v); len(candidates) > 0 && !candidates[0].isStraight() {
+				return cmp.Or(s.best(v, l, candidates), found)
 			}
 			return found
 		default:
@@ -151,8 +152,9 @@ func (s *search) byClock() *trial {
 
 func (s *search) inClockedView(v *view) *trial {
 	doubleRate := v.sampling.Edge == logic.Both
-	links := slices.DeleteFunc(slices.Clone(codedLinks), func(l *link) bool { return doubleRate && !l.doubleRate && l != lvdsfBits })
-	if found := s.inView(v, links); found != nil || doubleRate || !v.sure {
+	// Only serial lanes move on both edges of a clock.
+	coded := slices.DeleteFunc(slices.Clone(codedLinks), func(l *link) bool { return doubleRate && l.sync != links.LaneCodes && l.sync != links.SyncLane })
+	if found := s.inView(v, coded); found != nil || doubleRate || !v.sure {
 		return found
 	}
 	if found := s.inView(v, timedLinks); found != nil {
@@ -165,7 +167,7 @@ func (s *search) inClockedView(v *view) *trial {
 // bestPhase samples where most codes survive, and then where the picture is cleanest.
 func (s *search) bestPhase(best *trial, phases []*view) *trial {
 	for _, v := range phases {
-		if t := s.best(v, best.link, []wiring{best.wiring}); t != nil && (t.outdoes(best) || t.isSmootherThan(best)) {
+		if t := s.best(v, best.link, []wiring{best.wiring}); t != nil && (t.findsMoreThan(best) || t.isSmootherThan(best)) {
 			best = t
 		}
 	}
@@ -173,9 +175,9 @@ func (s *search) bestPhase(best *trial, phases []*view) *trial {
 }
 
 func (s *search) unclocked() *trial {
-	for _, links := range [][]*link{timedLinks, codedLinks} {
+	for _, group := range [][]*link{timedLinks, codedLinks} {
 		for _, unit := range units {
-			if found := s.inView(s.plain[unit], links); found != nil {
+			if found := s.inView(s.plain[unit], group); found != nil {
 				return found
 			}
 		}
@@ -227,7 +229,7 @@ func (s *search) swappedStream() *trial {
 	return nil
 }
 
-// looseWires is the last resort, and so asks most: a real scene, with a VS that moves.
+// looseWires is tried last, and needs the most evidence: a real scene, with a VS that moves.
 func (s *search) looseWires() *trial {
 	for _, unit := range []int{2, 4} {
 		v := s.plain[unit]
