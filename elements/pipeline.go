@@ -72,6 +72,13 @@ func (p *Pipeline) Get(element, property string) any {
 	return value
 }
 
+// Counter reads one field of an element's stats property. It gives zero if there is no such field.
+func (p *Pipeline) Counter(element, field string) uint64 {
+	stats, _ := p.Get(element, "stats").(map[string]any)
+	count, _ := stats[field].(uint64)
+	return count
+}
+
 // Play opens the pipeline's files and ports and starts it.
 func (p *Pipeline) Play() error { return p.kit.SetState(gstkit.Playing) }
 

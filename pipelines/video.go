@@ -1,6 +1,7 @@
 package pipelines
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -44,22 +45,28 @@ func Encoders() []string {
 	return names
 }
 
-// Encode adds an H.264 encoder, set up for low delay and for every browser.
-func (p *Plan) Encode(choice Encoder) error {
-	if choice.Bitrate == 0 {
-		choice.Bitrate = defaultBitrate
-	}
-	if choice.Bitrate < 0 || choice.Bitrate > maxBitrate {
-		return invalidf("a bit rate of %d kbit/s is not from 1 to %d", choice.Bitrate, maxBitrate)
+// Element returns the encoder and its settings, written as for gst-launch-1.0.
+func (choice Encoder) Element() (string, error) {
+	bitrate := cmp.Or(choice.Bitrate, defaultBitrate)
+	if bitrate < 0 || bitrate > maxBitrate {
+		return "", invalidf("a bit rate of %d kbit/s is not from 1 to %d", bitrate, maxBitrate)
 	}
 	e, err := findEncoder(strings.ToLower(choice.Name))
+	if err != nil {
+		return "", err
+	}
+	return fmt.Sprintf("%s %s bitrate=%d", e.name, e.properties, bitrate*e.bitrateUnit), nil
+}
+
+// Encode adds an H.264 encoder, set up for low delay and for every browser.
+func (p *Plan) Encode(choice Encoder) error {
+	description, err := choice.Element()
 	if err != nil {
 		return err
 	}
 	// 4:2:0 has no odd sizes. The scaler costs nothing for even ones.
 	p.Then("videoscale ! video/x-raw,format=I420,width=[2,8192,2],height=[2,8192,2]")
-	p.add("encoder", e.name+" "+e.properties)
-	p.Set("encoder", "bitrate", choice.Bitrate*e.bitrateUnit)
+	p.add("encoder", description)
 	p.Then("video/x-h264,profile=constrained-baseline")
 	return nil
 }
@@ -96,10 +103,5 @@ func (p *Plan) Stream() {
 // Unencoded counts the frames that a streaming plan's pipeline has received and
 // not sent. A few are always on their way; more means that the encoder is too slow.
 func Unencoded(pipeline *elements.Pipeline) int {
-	counter := func(element, field string) int {
-		stats, _ := pipeline.Get(element, "stats").(map[string]any)
-		count, _ := stats[field].(uint64)
-		return int(count)
-	}
-	return max(0, counter("offered", "num-buffers")-counter("rtsp", "frames"))
+	return max(0, int(pipeline.Counter("offered", "num-buffers"))-int(pipeline.Counter("rtsp", "frames")))
 }

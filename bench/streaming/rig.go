@@ -12,14 +12,17 @@ import (
 	"time"
 
 	"github.com/camtap/camtap/internal/testrig/streamtest"
+	"github.com/camtap/camtap/pipelines"
 )
 
-// chain is what `camtap serve` runs for a live camera, up to the servers.
-const chain = "capturesrc location=- is-live=true ! lvdsfparse layout=words" +
-	" ! queue leaky=downstream max-size-buffers=3 max-size-bytes=0 max-size-time=0" +
-	" ! thermaldenoise ! thermalmeasure ! thermalagc ! thermalpalette ! video/x-raw,format=I420" +
-	" ! x264enc tune=zerolatency speed-preset=superfast ref=2 key-int-max=250 vbv-buf-capacity=200 bitrate=4000" +
-	" ! video/x-h264,profile=constrained-baseline"
+// liveChain returns what `camtap serve` runs for a live camera, up to the servers.
+func liveChain() (string, error) {
+	encoder, err := pipelines.Encoder{Name: "x264enc"}.Element()
+	return "capturesrc location=- is-live=true ! lvdsfparse layout=words" +
+		" ! queue leaky=downstream max-size-buffers=3 max-size-bytes=0 max-size-time=0" +
+		" ! thermaldenoise ! thermalmeasure ! thermalagc ! thermalpalette ! video/x-raw,format=I420" +
+		" ! " + encoder + " ! video/x-h264,profile=constrained-baseline", err
+}
 
 const patience = 30 * time.Second
 
@@ -34,11 +37,19 @@ type rig struct {
 }
 
 func startCamtap(ctx context.Context, f *film, period time.Duration) (*rig, error) {
+	chain, err := liveChain()
+	if err != nil {
+		return nil, err
+	}
 	description := chain + " ! tee name=t t. ! camrtspsink port=0 t. ! camwebrtcsink port=0 ice-port=0"
 	return startRig(ctx, f, period, 2, "gst-launch-1.0", append([]string{"-v"}, strings.Fields(description)...)...)
 }
 
 func startStock(ctx context.Context, f *film, pacing string) (*rig, error) {
+	chain, err := liveChain()
+	if err != nil {
+		return nil, err
+	}
 	// The system's Python is the one that has GStreamer's bindings.
 	return startRig(ctx, f, framePeriod, 1, "/usr/bin/python3", "-c", stockServer, chain, pacing)
 }

@@ -60,16 +60,11 @@ func shareRead(pipeline *elements.Pipeline, endless bool) float64 {
 	return -1
 }
 
-// counter reads a field of an element's stats.
-func counter(pipeline *elements.Pipeline, element, field string) uint64 {
-	stats, _ := pipeline.Get(element, "stats").(map[string]any)
-	count, _ := stats[field].(uint64)
-	return count
-}
+var counter = (*elements.Pipeline).Counter
 
-// inputCounter is counter over both inputs, where there are two.
+// inputCounter sums a counter over both inputs, where there are two.
 func inputCounter(pipeline *elements.Pipeline, element, field string) uint64 {
-	return counter(pipeline, element, field) + counter(pipeline, element+"2", field)
+	return pipeline.Counter(element, field) + pipeline.Counter(element+"2", field)
 }
 
 // concealedBy returns how many damaged frames a pipeline's parser, or its recording, has sent on.
