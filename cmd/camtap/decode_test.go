@@ -127,20 +127,24 @@ func TestDecodeShowsProgressAtATerminal(t *testing.T) {
 	}
 }
 
-func TestDecodeEndsCleanlyOnCtrlC(t *testing.T) {
-	silent, feed, err := os.Pipe()
+// startOnOpenPipe runs camtap with a capture on its standard input, which then stays open and silent.
+func startOnOpenPipe(t *testing.T, capture []byte, args ...string) *testenv.Process {
+	t.Helper()
+	cmd := testenv.CamtapCommand(t, args...)
+	input, err := cmd.StdinPipe()
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer silent.Close()
-	defer feed.Close()
-	folder := t.TempDir()
-	cmd := testenv.CamtapCommand(t, "decode", "--interface", "sd16b", "-", folder)
-	cmd.Stdin = silent
 	process := testenv.Start(t, cmd)
-	if _, err := feed.Write(sd16bCapture(t, 2)); err != nil {
+	if _, err := input.Write(capture); err != nil {
 		t.Fatal(err)
 	}
+	return process
+}
+
+func TestDecodeEndsCleanlyOnCtrlC(t *testing.T) {
+	folder := t.TempDir()
+	process := startOnOpenPipe(t, sd16bCapture(t, 2), "decode", "--interface", "sd16b", "-", folder)
 	testenv.Eventually(t, "the second frame", func() bool { return isFile(filepath.Join(folder, "frame-000001.png")) })
 	if result := process.Interrupt(); result.Status != 0 || !strings.Contains(result.Stderr, "interrupted") || len(readIndex(t, folder)) != 3 {
 		t.Errorf("got %+v", result)

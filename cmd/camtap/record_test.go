@@ -65,19 +65,8 @@ func TestRecordStopsAtItsLimit(t *testing.T) {
 }
 
 func TestAKilledRecorderKeepsWhatItWasSent(t *testing.T) {
-	input, feed, err := os.Pipe()
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer input.Close()
-	defer feed.Close()
 	path := filepath.Join(t.TempDir(), "a.mkv")
-	cmd := testenv.CamtapCommand(t, "record", "--interface", "sd16b", "--input", "-", path)
-	cmd.Stdin = input
-	process := testenv.Start(t, cmd)
-	if _, err := feed.Write(sd16bCapture(t, 5)); err != nil {
-		t.Fatal(err)
-	}
+	process := startOnOpenPipe(t, sd16bCapture(t, 5), "record", "--interface", "sd16b", "--input", "-", path)
 	// No more bytes come, so no frame may be waiting for a buffer to fill.
 	testenv.Eventually(t, "five frames on the disk", func() bool { return framesIn(t, path) == 5 })
 	if err := process.Cmd.Process.Kill(); err != nil {
