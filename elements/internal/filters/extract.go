@@ -7,6 +7,7 @@ import (
 	"github.com/camtap/camtap/elements/internal/rawformat"
 	"github.com/camtap/camtap/imaging"
 	"github.com/camtap/camtap/wire"
+	"github.com/camtap/camtap/wire/raw"
 )
 
 var extractClass = gstkit.Class{
@@ -25,13 +26,13 @@ type extractor struct {
 }
 
 func newExtractor(el *gstkit.Element) *extractor {
-	f := &extractor{el: el}
+	f := &extractor{el: el, settings: rawformat.Defaults}
 	s := &f.settings
-	gstkit.Enum(el, &s.Pixels, "pixels", "What the bytes are, whatever the caps call them", []gstkit.Choice[rawformat.Pixels]{
+	gstkit.Enum(el, &s.Pixels, "pixels", "What the bytes are, whatever the caps call them", []gstkit.Choice[raw.Pixels]{
 		{Value: rawformat.AsLabelled, Name: "auto", Blurb: "What the caps say; of a colour format, the luma"},
-		{Value: rawformat.Gray16LE, Name: "gray16le", Blurb: "16-bit words, low byte first"},
-		{Value: rawformat.Gray16BE, Name: "gray16be", Blurb: "16-bit words, high byte first"},
-		{Value: rawformat.Gray8, Name: "gray8", Blurb: "One byte for each pixel"},
+		{Value: raw.Gray16LE, Name: "gray16le", Blurb: "16-bit words, low byte first"},
+		{Value: raw.Gray16BE, Name: "gray16be", Blurb: "16-bit words, high byte first"},
+		{Value: raw.Gray8, Name: "gray8", Blurb: "One byte for each pixel"},
 	})
 	gstkit.Parsed(el, &s.Window, "window", "The part to keep, as X Y WIDTH HEIGHT in those pixels", imaging.ParseRectangle)
 	gstkit.Parsed(el, &s.RasterPicture, "raster-picture",
@@ -45,7 +46,7 @@ func (f *extractor) ConvertCaps(format gstkit.Structure, downstream bool) gstkit
 		return gstkit.Caps{extractedFormat(format, s)}
 	}
 	common := geometry(format).Without("interlace-mode", "field-order", "pixel-aspect-ratio")
-	if s != (rawformat.Options{}) {
+	if s != rawformat.Defaults {
 		common = common.Without("width", "height")
 	}
 	var inputs gstkit.Caps

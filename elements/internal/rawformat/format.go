@@ -1,42 +1,32 @@
 // Package rawformat reads a grey picture out of raw video frames, whatever their format is called.
 package rawformat
 
-import "slices"
+import (
+	"slices"
 
-// Pixels says what a frame's bytes are.
-type Pixels int
-
-// The kinds of pixels.
-const (
-	AsLabelled Pixels = iota // what the format's name says
-	Gray16LE
-	Gray16BE
-	Gray8
+	"github.com/camtap/camtap/wire/raw"
 )
 
-// size is the number of bytes in one stated pixel.
-func (p Pixels) size() int {
-	if p == Gray8 {
-		return 1
-	}
-	return 2
-}
+// AsLabelled stands in place of a [raw.Pixels], and leaves it to the format's name to say what the bytes are.
+const AsLabelled raw.Pixels = -1
 
 // format is one of GStreamer's raw video formats, as far as its first plane goes.
 type format struct {
 	name   string
-	size   int    // bytes for each pixel
-	pixels Pixels // for a grey format
+	size   int        // bytes for each pixel
+	pixels raw.Pixels // for a grey format
 	planar bool
 	// luma turns a row into 8-bit grey. A grey format has none.
 	luma func(dst, src []byte)
 }
 
+func (f format) stores(pixels raw.Pixels) bool { return f.luma == nil && f.pixels == pixels }
+
 // formats has the deepest first, then those with an exact luma, then RGB.
 var formats = slices.Concat([]format{
-	{name: "GRAY16_LE", size: 2, pixels: Gray16LE},
-	{name: "GRAY16_BE", size: 2, pixels: Gray16BE},
-	{name: "GRAY8", size: 1, pixels: Gray8},
+	{name: "GRAY16_LE", size: 2, pixels: raw.Gray16LE},
+	{name: "GRAY16_BE", size: 2, pixels: raw.Gray16BE},
+	{name: "GRAY8", size: 1, pixels: raw.Gray8},
 	{name: "YUY2", size: 2, luma: everySecondByte(0)},
 	{name: "UYVY", size: 2, luma: everySecondByte(1)},
 	{name: "YVYU", size: 2, luma: everySecondByte(0)},
@@ -47,22 +37,22 @@ var formats = slices.Concat([]format{
 
 func planar(names ...string) (list []format) {
 	for _, name := range names {
-		list = append(list, format{name: name, size: 1, pixels: Gray8, planar: true})
+		list = append(list, format{name: name, size: 1, pixels: raw.Gray8, planar: true})
 	}
 	return list
 }
 
 // Names lists the formats that can be read, the one most likely to hold such pixels first.
-func Names(pixels Pixels) []string {
+func Names(pixels raw.Pixels) []string {
 	distance := func(f format) int {
 		switch {
 		case pixels == AsLabelled:
 			return 0
 		case f.planar:
 			return 3
-		case f.pixels == pixels:
+		case f.stores(pixels):
 			return 0
-		case f.size == pixels.size():
+		case f.size == pixels.Bytes():
 			return 1
 		}
 		return 2
@@ -83,12 +73,11 @@ func lookup(name string) (format, bool) {
 }
 
 // Output is the grey format that comes out of a format read as these pixels.
-func Output(name string, pixels Pixels) string {
-	if pixels == AsLabelled {
-		f, _ := lookup(name)
+func Output(name string, pixels raw.Pixels) string {
+	if f, known := lookup(name); pixels == AsLabelled && known && f.luma == nil {
 		pixels = f.pixels
 	}
-	if pixels == Gray16LE || pixels == Gray16BE {
+	if pixels == raw.Gray16LE || pixels == raw.Gray16BE {
 		return "GRAY16_LE"
 	}
 	return "GRAY8"

@@ -7,10 +7,11 @@ import (
 
 	"github.com/camtap/camtap/imaging"
 	"github.com/camtap/camtap/wire"
+	"github.com/camtap/camtap/wire/raw"
 )
 
 func TestOnlyATelevisionRasterIsCut(t *testing.T) {
-	picture := Options{RasterPicture: image.Pt(640, 512)}
+	picture := Options{Pixels: AsLabelled, RasterPicture: image.Pt(640, 512)}
 	for size, want := range map[image.Point]image.Rectangle{
 		{720, 576}: image.Rect(40, 32, 680, 544), {1920, 1080}: image.Rect(640, 284, 1280, 796),
 		{640, 514}: image.Rect(0, 0, 640, 514), {720, 480}: image.Rect(0, 0, 720, 480),
@@ -41,7 +42,7 @@ func FuzzReader(f *testing.F) {
 	f.Fuzz(func(t *testing.T, index, pixels, width, height, stride uint8, text string, data []byte) {
 		name, size := formats[int(index)%len(formats)].name, image.Pt(int(width)+1, int(height)+1)
 		read := func(window image.Rectangle) (Reader, wire.Plane, error) {
-			r, err := NewReader(name, size, Options{Pixels: Pixels(pixels % 4), Window: window})
+			r, err := NewReader(name, size, Options{Pixels: AsLabelled + raw.Pixels(pixels%4), Window: window})
 			if err != nil {
 				return r, wire.Plane{}, err
 			}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/camtap/camtap/wire"
+	"github.com/camtap/camtap/wire/raw"
 )
 
 // rasters are the active areas of BT.656 and BT.1120.
@@ -13,13 +14,16 @@ var rasters = []image.Point{{720, 576}, {1920, 1080}}
 
 // Options say how to read frames.
 type Options struct {
-	Pixels Pixels
+	Pixels raw.Pixels
 	// Window is counted in those pixels. If it is empty, the whole frame is taken.
 	Window image.Rectangle
 	// RasterPicture is the size of a picture in the middle of a television
 	// raster. It gives the window when there is none and the frame is such a raster.
 	RasterPicture image.Point
 }
+
+// Defaults read the whole frame as its format says.
+var Defaults = Options{Pixels: AsLabelled}
 
 // Reader reads frames of one format and size.
 type Reader struct {
@@ -40,20 +44,20 @@ func NewReader(name string, size image.Point, o Options) (Reader, error) {
 	if !known {
 		return Reader{}, fmt.Errorf("cannot read grey pixels from the format %s", name)
 	}
-	r := Reader{Relabelled: o.Pixels != AsLabelled && o.Pixels != f.pixels}
+	r := Reader{Relabelled: o.Pixels != AsLabelled && !f.stores(o.Pixels)}
 	if r.Relabelled {
 		rowBytes := size.X * f.size
 		switch {
 		case f.planar:
 			return Reader{}, fmt.Errorf("%s frames have several planes, so they cannot hold 16-bit pixels: choose a packed format, such as YUY2", name)
-		case rowBytes%o.Pixels.size() != 0:
+		case rowBytes%o.Pixels.Bytes() != 0:
 			return Reader{}, fmt.Errorf("a %s row of %d bytes cannot hold 16-bit pixels", name, rowBytes)
 		}
-		f = format{size: o.Pixels.size(), pixels: o.Pixels}
+		f = format{size: o.Pixels.Bytes(), pixels: o.Pixels}
 		size.X = rowBytes / f.size
 	}
 	r.inSize, r.outSize, r.row = f.size, f.size, copyRow
-	if f.pixels == Gray16BE {
+	if f.pixels == raw.Gray16BE {
 		r.row = swapBytes
 	} else if f.luma != nil {
 		r.outSize, r.row = 1, f.luma

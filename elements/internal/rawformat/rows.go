@@ -3,14 +3,17 @@ package rawformat
 import (
 	"encoding/binary"
 	"strings"
+
+	"github.com/camtap/camtap/imaging"
 )
 
 func copyRow(dst, src []byte) { copy(dst, src) }
 
 func swapBytes(dst, src []byte) {
-	for i := 0; i+1 < len(dst); i += 2 {
-		dst[i], dst[i+1] = src[i+1], src[i]
-	}
+	// Neither fails, as Read has checked the lengths.
+	to, _ := imaging.View[uint16](dst, len(dst)/2, 1, len(dst))
+	from, _ := imaging.View[uint16](src, len(dst)/2, 1, len(dst))
+	imaging.SwapBytes(to, from)
 }
 
 func everySecondByte(first int) func(dst, src []byte) {
