@@ -2,12 +2,12 @@ package control
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"net"
 	"os"
-	"syscall"
 	"time"
 
 	"golang.org/x/sys/unix"
@@ -17,8 +17,6 @@ import (
 
 const (
 	dialLimit = 3 * time.Second
-	// deadPeerLimit is how long a server may leave the host's packets unacknowledged.
-	deadPeerLimit = 5 * time.Second
 	// greetingWait is the time for what a server sends on connecting: telnet's
 	// negotiation, a banner, or bytes that it kept from before.
 	greetingWait = 150 * time.Millisecond
@@ -35,24 +33,18 @@ func isNetworkPort(port string) bool { return netaddress.Scheme(port) != "" }
 
 // CheckPort refuses a port that can never open, because it is a wrong address.
 // It opens nothing. Its error matches [ErrInvalid].
-func CheckPort(port string) (err error) {
-	if isNetworkPort(port) {
-		_, err = serverAddress(port)
+func CheckPort(port string) error {
+	if !isNetworkPort(port) {
+		return nil
 	}
-	return err
-}
-
-// serverAddress returns the HOST:PORT of a port written as tcp://HOST:PORT.
-func serverAddress(port string) (string, error) {
 	if netaddress.Scheme(port) != "tcp" {
-		return "", Invalid(fmt.Errorf("the port %q is neither a serial device nor tcp://HOST:PORT; "+
+		return Invalid(fmt.Errorf("the port %q is neither a serial device nor tcp://HOST:PORT; "+
 			"a serial server must be set to raw TCP, not telnet or RFC 2217", port))
 	}
-	address, err := netaddress.Parse(port)
-	if err != nil {
-		return "", Invalid(fmt.Errorf("the port %q is not tcp://HOST:PORT, as in tcp://192.0.2.7:4001 or tcp://[2001:db8::7]:4001", port))
+	if _, err := netaddress.Parse(port); err != nil {
+		return Invalid(fmt.Errorf("the port %q is not tcp://HOST:PORT, as in tcp://192.0.2.7:4001 or tcp://[2001:db8::7]:4001", port))
 	}
-	return address.HostPort, nil
+	return nil
 }
 
 // serverPort is a serial server's port in raw TCP mode.
@@ -62,28 +54,14 @@ type serverPort struct {
 }
 
 func dialServer(port string) (io.ReadWriteCloser, error) {
-	address, err := serverAddress(port)
+	if err := CheckPort(port); err != nil {
+		return nil, err
+	}
+	conn, err := netaddress.DialTCP(context.Background(), port, dialLimit)
 	if err != nil {
 		return nil, err
 	}
-	dialer := net.Dialer{
-		Timeout:         dialLimit,
-		KeepAliveConfig: net.KeepAliveConfig{Enable: true, Idle: time.Second, Interval: time.Second},
-		// A server that loses power or its network says nothing, and TCP would retry for a quarter of an hour.
-		Control: func(_, _ string, socket syscall.RawConn) error {
-			return socket.Control(func(fd uintptr) {
-				_ = unix.SetsockoptInt(int(fd), unix.IPPROTO_TCP, unix.TCP_USER_TIMEOUT, int(deadPeerLimit.Milliseconds()))
-			})
-		},
-	}
-	conn, err := dialer.Dial("tcp", address)
-	if failed, ok := errors.AsType[*net.OpError](err); ok {
-		err = failed.Err // without the address a second time
-	}
-	if err != nil {
-		return nil, fmt.Errorf("cannot connect to %s: %w", port, err)
-	}
-	server := &serverPort{TCPConn: conn.(*net.TCPConn)}
+	server := &serverPort{TCPConn: conn}
 	if err := server.skipGreeting(); err != nil {
 		conn.Close()
 		return nil, fmt.Errorf("cannot use %s: %w", port, err)

@@ -2,10 +2,6 @@ package pipelines
 
 import (
 	"context"
-	"errors"
-	"fmt"
-	"io/fs"
-	"os"
 
 	"github.com/camtap/camtap/control"
 	"github.com/camtap/camtap/internal/capturefile"
@@ -13,37 +9,18 @@ import (
 	"github.com/camtap/camtap/internal/recording"
 )
 
-// inputMode returns the kind of file that an input is, or is read as.
-func inputMode(input string) (fs.FileMode, error) {
-	if scheme := netaddress.Scheme(input); scheme != "" {
-		if _, err := netaddress.Parse(input); err != nil {
-			return 0, control.Invalid(err)
-		}
-		if scheme == "udp" {
-			return fs.ModeSocket, nil
-		}
-		return fs.ModeNamedPipe, nil
-	}
-	if input == "-" {
-		return fs.ModeNamedPipe, nil
-	}
-	path, _ := capturefile.SplitSignals(input)
-	info, err := os.Stat(path)
-	if err != nil {
-		return 0, fmt.Errorf("cannot open %s: %w", path, errors.Unwrap(err))
-	}
-	return info.Mode(), nil
-}
-
 func (s Source) planInput(ctx context.Context, p *Plan) error {
 	link, _ := findLink(s.Camera, s.Interface)
-	mode, err := inputMode(s.Input)
-	if err != nil {
+	kind, err := capturefile.KindOf(s.Input)
+	if err != nil && netaddress.Scheme(s.Input) != "" {
+		return control.Invalid(err)
+	} else if err != nil {
 		return err
 	}
-	isStream := mode&(fs.ModeNamedPipe|fs.ModeCharDevice|fs.ModeSocket) != 0
-	p.Live = isStream && (mode&fs.ModeNamedPipe == 0 || !s.Offline)
-	if s.DMA != (DMA{}) && mode&fs.ModeCharDevice == 0 {
+	isStream := kind != capturefile.Regular
+	senderWaits := kind != capturefile.Device && kind != capturefile.UDP
+	p.Live = isStream && (!senderWaits || !s.Offline)
+	if s.DMA != (DMA{}) && kind != capturefile.Device {
 		return invalidf("the --dma flags are for a character device, which %s is not", s.Input)
 	}
 

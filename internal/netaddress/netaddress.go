@@ -1,4 +1,4 @@
-// Package netaddress reads the addresses that may stand in place of the path of an input or a serial port.
+// Package netaddress reads and dials the addresses that may stand in place of the path of an input or a serial port.
 package netaddress
 
 import (

@@ -5,11 +5,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net"
 	"net/url"
 	"strings"
 	"time"
 
+	"github.com/camtap/camtap/internal/netaddress"
 	"github.com/camtap/camtap/stream"
 	"github.com/camtap/camtap/stream/internal/serve"
 	"github.com/camtap/camtap/stream/rtc"
@@ -105,10 +105,7 @@ func explain(err error) string {
 	if errors.Is(err, stream.ErrFrozen) {
 		return "the server stopped answering"
 	}
-	if failure, ok := errors.AsType[*net.OpError](err); ok {
-		err = failure.Err // without the local port, which differs each time
-	}
-	return err.Error()
+	return netaddress.Cause(err).Error() // without the local port, which differs each time
 }
 
 // awaitFrames waits until there is something to send: servers drop a silent

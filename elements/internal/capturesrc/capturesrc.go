@@ -11,6 +11,7 @@ import (
 
 	"github.com/camtap/camtap/elements/internal/gstkit"
 	"github.com/camtap/camtap/elements/internal/loss"
+	"github.com/camtap/camtap/internal/capturefile"
 	"github.com/camtap/camtap/internal/datagram"
 )
 
@@ -37,7 +38,7 @@ type settings struct {
 type state struct {
 	settings
 	input     input // nil while a device or a server is away
-	kind      kind
+	kind      capturefile.Kind
 	blockSize int
 	passBytes int64 // since the input was last opened
 	warned    bool  // once is enough for a device that opens but gives nothing
@@ -91,7 +92,7 @@ func (s *source) Start() (err error) {
 	if st.kind, err = kindOf(st.location); err != nil {
 		return err
 	}
-	if st.kind == tcpConnection {
+	if st.kind == capturefile.TCP {
 		err = st.checkKind(st.kind) // connecting may take long, so the streaming thread does it
 	} else {
 		err = s.open(context.Background())
@@ -104,7 +105,7 @@ func (s *source) Start() (err error) {
 			s.el.Warn(errors.New(note))
 		}
 	}
-	st.live = st.live || st.rate > 0 || st.kind == device || st.kind == udpSocket
+	st.live = st.live || st.rate > 0 || st.kind == capturefile.Device || st.kind == capturefile.UDP
 	s.el.SetLive(st.live)
 	s.el.SetTimed(st.live)
 	return nil
@@ -168,7 +169,7 @@ func (s *source) read(ctx context.Context, dst []byte) (block, error) {
 
 // waitsForInput reports whether an input that fails is expected to come back.
 func (st *state) waitsForInput() bool {
-	return st.kind == device || st.kind == tcpConnection && st.loop
+	return st.kind == capturefile.Device || st.kind == capturefile.TCP && st.loop
 }
 
 // recoverFrom rewinds the input, or closes it if it is worth opening again.
@@ -183,11 +184,11 @@ func (s *source) recoverFrom(err error) error {
 			s.el.Warn(fmt.Errorf("%s went away (%w): waiting for it to come back", st.location, err))
 		}
 		st.warned = true
-	case st.kind == tcpConnection && !errors.Is(err, io.EOF):
+	case st.kind == capturefile.TCP && !errors.Is(err, io.EOF):
 		return fmt.Errorf("%s went away: %w", st.location, err)
 	case !errors.Is(err, io.EOF) || !st.loop:
 		return err
-	case st.kind == regularFile && st.passBytes == 0:
+	case st.kind == capturefile.Regular && st.passBytes == 0:
 		return fmt.Errorf("%s is empty", st.location)
 	}
 	if file, ok := st.input.(*fileInput); ok && file.Rewind() {

@@ -5,24 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"time"
 
 	"github.com/camtap/camtap/internal/capturefile"
 	"github.com/camtap/camtap/internal/datagram"
-	"github.com/camtap/camtap/internal/netaddress"
-)
-
-// kind decides what the end of an input means.
-type kind int
-
-const (
-	regularFile kind = iota
-	fifo
-	standardInput
-	device
-	udpSocket
-	tcpConnection
 )
 
 // input gives a block or an error, and never outwaits its context.
@@ -51,39 +37,21 @@ type permanentError struct{ error }
 
 func (e permanentError) Unwrap() error { return e.error }
 
-func kindOf(location string) (kind, error) {
-	switch scheme := netaddress.Scheme(location); {
-	case location == "-" || location == "/dev/stdin":
-		return standardInput, nil
-	case scheme != "":
-		if _, err := netaddress.Parse(location); scheme == "tcp" || err != nil {
-			return tcpConnection, err
-		}
-		return udpSocket, nil
+func kindOf(location string) (capturefile.Kind, error) {
+	if location == "/dev/stdin" { // it cannot always be opened again by name
+		return capturefile.StandardInput, nil
 	}
-	path, _ := capturefile.SplitSignals(location)
-	info, err := os.Stat(path)
-	switch {
-	case err != nil:
-		return 0, fmt.Errorf("cannot open %s: %w", path, errors.Unwrap(err))
-	case info.Mode()&os.ModeNamedPipe != 0:
-		return fifo, nil
-	case info.Mode()&os.ModeCharDevice != 0:
-		return device, nil
-	case info.IsDir():
-		return 0, fmt.Errorf("%s is a folder, not a capture", path)
-	}
-	return regularFile, nil
+	return capturefile.KindOf(location)
 }
 
 // checkKind refuses settings that are for another kind of input.
-func (s settings) checkKind(k kind) error {
+func (s settings) checkKind(k capturefile.Kind) error {
 	switch {
-	case s.packets != (datagram.Format{}) && k != udpSocket:
+	case s.packets != (datagram.Format{}) && k != capturefile.UDP:
 		return fmt.Errorf("the packet settings are for a udp:// location, which %s is not", s.location)
-	case s.dma.isSet() && k != device:
+	case s.dma.isSet() && k != capturefile.Device:
 		return fmt.Errorf("the dma settings are for a character device, which %s is not", s.location)
-	case s.loop && k == standardInput:
+	case s.loop && k == capturefile.StandardInput:
 		return errors.New("standard input cannot be read twice: to loop, give a file")
 	}
 	return nil
@@ -101,15 +69,15 @@ func (s *source) openInput(ctx context.Context) (input, error) {
 	}
 	path, _ := capturefile.SplitSignals(st.location)
 	switch st.kind = k; k {
-	case standardInput:
+	case capturefile.StandardInput:
 		return openStandardInput()
-	case fifo:
+	case capturefile.Pipe:
 		return openFIFO(path)
-	case device:
+	case capturefile.Device:
 		return openDevice(path, st.dma, st.blockSize)
-	case udpSocket:
+	case capturefile.UDP:
 		return openUDP(st.location, st.packets, &s.packetStats)
-	case tcpConnection:
+	case capturefile.TCP:
 		return openTCP(ctx, st.location)
 	}
 	file, err := capturefile.Open(st.location)

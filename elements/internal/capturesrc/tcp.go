@@ -1,9 +1,9 @@
 package capturesrc
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"net"
 	"os"
 	"time"
@@ -11,25 +11,14 @@ import (
 	"github.com/camtap/camtap/internal/netaddress"
 )
 
-// dialer finds out within six seconds that a silent server has lost its power or its cable.
-var dialer = net.Dialer{
-	Timeout:         5 * time.Second,
-	KeepAliveConfig: net.KeepAliveConfig{Enable: true, Idle: 3 * time.Second, Interval: time.Second, Count: 3},
-}
+const dialLimit = 5 * time.Second
 
 type tcpInput struct{ net.Conn }
 
 func openTCP(ctx context.Context, location string) (input, error) {
-	address, err := netaddress.Parse(location)
+	conn, err := netaddress.DialTCP(ctx, location, dialLimit)
 	if err != nil {
-		return nil, err
-	}
-	conn, err := dialer.DialContext(ctx, "tcp", address.HostPort)
-	switch {
-	case err != nil && ctx.Err() != nil:
-		return nil, ctx.Err()
-	case err != nil:
-		return nil, fmt.Errorf("cannot connect to %s: %w", location, causeOf(err))
+		return nil, cmp.Or(ctx.Err(), err)
 	}
 	return tcpInput{conn}, nil
 }
@@ -38,16 +27,8 @@ func (t tcpInput) read(ctx context.Context, dst []byte) (block, error) {
 	for ctx.Err() == nil {
 		_ = t.SetReadDeadline(time.Now().Add(wakeInterval)) // it fails only once the connection is closed
 		if n, err := t.Read(dst); !errors.Is(err, os.ErrDeadlineExceeded) {
-			return block{size: n}, causeOf(err)
+			return block{size: n}, netaddress.Cause(err)
 		}
 	}
 	return block{}, ctx.Err()
-}
-
-// causeOf leaves out the addresses that package net repeats in its errors.
-func causeOf(err error) error {
-	if call, ok := errors.AsType[*os.SyscallError](err); ok {
-		return call.Err
-	}
-	return err
 }
