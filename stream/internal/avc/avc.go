@@ -128,6 +128,8 @@ func (p *Parser) remember(unit []byte) {
 	*last = table[id]
 }
 
+// split does not use mediacommon's h264.AnnexB and h264.AVCC. They refuse a picture of over 50 units,
+// which x264enc gives with many threads or small slices, and AVCC reads only 4-byte lengths.
 func (p *Parser) split(data []byte) ([][]byte, error) {
 	if p.lengthSize == 0 {
 		return splitByteStream(data)

@@ -69,6 +69,17 @@ func TestLengthPrefixed(t *testing.T) {
 	}
 }
 
+func TestAPictureMayHaveManySlices(t *testing.T) {
+	want := slices.Repeat(units(delta), 8192/16) // one for each row of macroblocks in the largest frame
+	prefixed := bytes.Repeat(append([]byte{0, 0, 0, byte(len(delta))}, delta...), len(want))
+	for lengthSize, data := range map[int][]byte{0: byteStream(want...), 4: prefixed} {
+		parser := Parser{lengthSize: lengthSize}
+		if got, err := parser.Parse(data); err != nil || !reflect.DeepEqual(got.Units, want) {
+			t.Errorf("%d-byte lengths: got %d units, %v", lengthSize, len(got.Units), err)
+		}
+	}
+}
+
 func FuzzParse(f *testing.F) {
 	f.Add([]byte{}, byteStream(sps, pps, recovery, idr))
 	f.Add(record(1), append([]byte{3}, idr...))
