@@ -43,7 +43,7 @@ func main() {
 	os.Exit(run(ctx))
 }
 
-func run(ctx context.Context) int {
+func newRootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:           "camtap",
 		Short:         "Pictures from bare camera cores",
@@ -54,6 +54,11 @@ func run(ctx context.Context) int {
 	for _, build := range subcommands {
 		root.AddCommand(build())
 	}
+	return root
+}
+
+func run(ctx context.Context) int {
+	root := newRootCommand()
 	// Whatever cobra refuses before a job begins is a wrong call.
 	begun := false
 	noteBeginning(root, &begun)
