@@ -10,7 +10,7 @@ import (
 )
 
 // The least time from one request to the next. A keyframe costs every viewer
-// bit rate, so one on a bad network may ask less often than a newcomer.
+// bit rate, so one that loses packets may ask less often than one that joins.
 const (
 	joinInterval = 200 * time.Millisecond
 	lossInterval = time.Second

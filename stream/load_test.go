@@ -24,10 +24,10 @@ func TestFrozenViewersCostTheOthersNoFrame(t *testing.T) {
 	defer mount.Close()
 	site := st.Must(web.Serve(source.Feed, stream.Endpoint{}, rtc.ICE{}, nil))(t)
 	defer site.Close()
-	crowd := st.Must(st.Gather(mount.URL(), site.URL()+"whep", nil))(t)
+	crowd := st.Must(st.ConnectCrowd(mount.URL(), site.URL()+"whep", nil))(t)
 	defer crowd.Close()
 	st.Await(t, "120 viewers", func() bool { return source.Stats().Viewers == 120 })
-	for _, client := range crowd.Freezers {
+	for _, client := range crowd.ToFreeze {
 		client.Freeze(true)
 	}
 
@@ -36,7 +36,7 @@ func TestFrozenViewersCostTheOthersNoFrame(t *testing.T) {
 			return !slices.ContainsFunc(crowd.Healthy, func(c *st.Client) bool { return c.Counts().Frames < n })
 		})
 	}
-	for tick := time.Tick(20 * time.Millisecond); source.Stats().DroppedViewers < uint64(len(crowd.Freezers)); <-tick {
+	for tick := time.Tick(20 * time.Millisecond); source.Stats().DroppedViewers < uint64(len(crowd.ToFreeze)); <-tick {
 		if err := source.Next(5000); err != nil || source.Written() > 3000 {
 			t.Fatalf("%v, %+v", err, source.Stats())
 		}

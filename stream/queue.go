@@ -9,7 +9,7 @@ const (
 	maxQueueBytes  = 4 * MaxFrameSize
 )
 
-// frozenAfter is how long a viewer may leave frames untaken before it is dropped.
+// frozenAfter is how long a viewer may leave frames unread before it is dropped.
 const frozenAfter = 10 * time.Second
 
 // queue holds the frames that one viewer has yet to be sent. The feed's lock guards it.
@@ -18,18 +18,18 @@ type queue struct {
 	ready chan struct{} // holds a token after a push
 	drop  func(error)
 
-	frames  []*frame
-	bytes   int
-	started bool      // a keyframe has been queued at some time
-	inStep  bool      // no frame has been skipped since the last keyframe
-	untaken time.Time // when the first frame since the viewer last looked arrived
+	frames      []*frame
+	bytes       int
+	started     bool      // a keyframe has been queued at some time
+	inStep      bool      // no frame has been skipped since the last keyframe
+	unreadSince time.Time // the arrival of the first frame after the viewer's last pop
 }
 
 // push queues a frame and returns how many the viewer has lost by being slow.
 func (q *queue) push(next *frame) (skipped uint64) {
-	if q.untaken.IsZero() {
-		q.untaken = next.arrived
-	} else if next.arrived.Sub(q.untaken) > frozenAfter {
+	if q.unreadSince.IsZero() {
+		q.unreadSince = next.arrived
+	} else if next.arrived.Sub(q.unreadSince) > frozenAfter {
 		q.drop(ErrFrozen)
 	}
 	if q.overflows(next) {
@@ -60,7 +60,7 @@ func (q *queue) overflows(next *frame) bool {
 
 // pop returns the oldest frame, or nil.
 func (q *queue) pop() *frame {
-	q.untaken = time.Time{}
+	q.unreadSince = time.Time{}
 	if len(q.frames) == 0 {
 		return nil
 	}

@@ -41,7 +41,7 @@ func (f *Feed) NewRelay() *Viewer {
 
 // ReportLoss asks for a keyframe because the viewer's picture is damaged.
 func (v *Viewer) ReportLoss() {
-	// A first complaint is often about the keyframe that was to start the picture.
+	// The first loss is often of the viewer's first keyframe, so it counts as joining.
 	if v.hadLoss.Swap(true) {
 		v.feed.keyframes.want(lossInterval)
 	} else {

@@ -23,16 +23,16 @@ const (
 
 	// Each frame shows its number in hot and cold squares, which survive every step to the viewer.
 	codeBits, codeSide = 7, 32
-	filmLength         = 1 << codeBits
+	clipLength         = 1 << codeBits
 
 	frameGap  = 16110 // idle words after a frame, as on the LGC6122
 	wordBytes = 4
 )
 
-// film is a loop of frames as LVDS_F words.
-type film [filmLength][]byte
+// clip is a loop of frames as LVDS_F words.
+type clip [clipLength][]byte
 
-func shootFilm() (*film, error) {
+func encodeClip() (*clip, error) {
 	street, err := scene.Street(image.Pt(width, height), 1)
 	if err != nil {
 		return nil, err
@@ -40,7 +40,7 @@ func shootFilm() (*film, error) {
 	noise, pixels := scene.NewNoise(4, 1), make([]uint16, width*height)
 	frame := wire.NewFrame(wire.Format{Width: width, Height: height, Pixel: wire.Gray16, Depth: 14})
 	encoder := lvdsf.Encoder{Layout: lvdsf.Words, FrameGap: frameGap}
-	f := new(film)
+	f := new(clip)
 	for n := range f {
 		street.Draw(pixels, n, time.Duration(n)*framePeriod)
 		noise.Add(pixels, width, n)
@@ -58,18 +58,18 @@ func shootFilm() (*film, error) {
 	return f, nil
 }
 
-// camera plays a film on its own clock, and remembers when each frame ended.
+// camera plays a clip on its own clock, and remembers when each frame ended.
 type camera struct {
 	mu    sync.Mutex
 	ended []time.Time
 }
 
 // play spreads each frame's bytes over its period, as a wire does. It ends when the link does.
-func (c *camera) play(f *film, link io.Writer, period time.Duration) {
+func (c *camera) play(f *clip, link io.Writer, period time.Duration) {
 	const pieces = 8
 	began := time.Now()
 	for n := 0; ; n++ {
-		frame := f[n%filmLength]
+		frame := f[n%clipLength]
 		lastPixel := len(frame) - (frameGap+1)*wordBytes
 		for i := range pieces {
 			time.Sleep(time.Until(began.Add(period * time.Duration(i+1) / pieces)))
@@ -77,7 +77,7 @@ func (c *camera) play(f *film, link io.Writer, period time.Duration) {
 				return
 			}
 		}
-		// The time is taken just before the last pixel goes out, so that no wait can flatter it.
+		// The time is taken just before the last pixel goes out, so that a blocked write counts as delay.
 		c.mu.Lock()
 		c.ended = append(c.ended, time.Now())
 		c.mu.Unlock()
@@ -96,7 +96,7 @@ func (c *camera) lastEnd(code int, before time.Time) (time.Time, bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	for n := len(c.ended) - 1; n >= 0; n-- {
-		if n%filmLength == code && c.ended[n].Before(before) {
+		if n%clipLength == code && c.ended[n].Before(before) {
 			return c.ended[n], true
 		}
 	}
@@ -109,7 +109,7 @@ func (c *camera) origins(frames []streamtest.Frame) (map[uint32]time.Time, error
 	if len(frames) == 0 {
 		return nil, errors.New("no frames arrived")
 	}
-	var coded, complaints bytes.Buffer
+	var coded, stderr bytes.Buffer
 	for _, frame := range frames {
 		for i, unit := range frame.Units {
 			// rtph264pay repeats the parameter sets between slices, where ffmpeg would start a new frame.
@@ -120,11 +120,11 @@ func (c *camera) origins(frames []streamtest.Frame) (map[uint32]time.Time, error
 	}
 	decoder := exec.Command("ffmpeg", "-v", "error", "-f", "h264", "-i", "-", "-fps_mode", "passthrough",
 		"-vf", fmt.Sprintf("crop=%d:2:0:%d", codeBits*codeSide, codeSide/2), "-pix_fmt", "gray", "-f", "rawvideo", "-")
-	decoder.Stdin, decoder.Stderr = &coded, &complaints
+	decoder.Stdin, decoder.Stderr = &coded, &stderr
 	strips, err := decoder.Output()
 	const stripSize = 2 * codeBits * codeSide
 	if err != nil || len(strips) != len(frames)*stripSize {
-		return nil, errors.Join(fmt.Errorf("ffmpeg decoded %d of %d frames: %s", len(strips)/stripSize, len(frames), &complaints), err)
+		return nil, errors.Join(fmt.Errorf("ffmpeg decoded %d of %d frames: %s", len(strips)/stripSize, len(frames), &stderr), err)
 	}
 	origins := map[uint32]time.Time{}
 	for i, frame := range frames {

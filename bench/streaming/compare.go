@@ -15,7 +15,7 @@ import (
 
 const warmUp = time.Second
 
-type effort struct {
+type runLength struct {
 	watch time.Duration
 	joins int
 }
@@ -37,7 +37,7 @@ func (r result) print(name string) {
 	}
 }
 
-func compare(ctx context.Context, f *film, e effort) error {
+func compare(ctx context.Context, f *clip, e runLength) error {
 	fmt.Println("Delay from a frame's last wire byte, 640 × 512 at 50 fps through the same filters and x264enc, on loopback.")
 	fmt.Println()
 	fmt.Println("| to | median | 95th percentile | frames | first picture after joining |")
@@ -46,7 +46,7 @@ func compare(ctx context.Context, f *film, e effort) error {
 	for _, row := range []struct {
 		name    string
 		start   func() (*rig, error)
-		measure func(context.Context, *rig, effort) (result, error)
+		measure func(context.Context, *rig, runLength) (result, error)
 	}{
 		{"an RTSP client's last packet, `camrtspsink`", ours, measureRTSP},
 		{"the same, gst-rtsp-server", func() (*rig, error) { return startStock(ctx, f, "paced") }, measureRTSP},
@@ -67,7 +67,7 @@ func compare(ctx context.Context, f *film, e effort) error {
 	return measureCrowd(ctx, f, 3*e.watch)
 }
 
-func measureRTSP(ctx context.Context, r *rig, e effort) (result, error) {
+func measureRTSP(ctx context.Context, r *rig, e runLength) (result, error) {
 	// The first viewer stays, as gst-rtsp-server stops its pipeline when it has none.
 	var steady recorder
 	var client *streamtest.RTSPClient
@@ -134,7 +134,7 @@ const displayTimes = `new Promise((resolve) => {
 	setTimeout(() => resolve(shown), %d);
 })`
 
-func measureChromium(ctx context.Context, r *rig, e effort) (measured result, err error) {
+func measureChromium(ctx context.Context, r *rig, e runLength) (measured result, err error) {
 	browser, err := browsertest.Launch()
 	if err != nil {
 		return measured, err
@@ -158,11 +158,11 @@ func measureChromium(ctx context.Context, r *rig, e effort) (measured result, er
 // displayDelays tells which frames the browser showed through a second viewer,
 // which gets the same timestamps. Reading pixels in the page would slow it.
 func displayDelays(ctx context.Context, r *rig, browser *browsertest.Browser, watch time.Duration) ([]time.Duration, error) {
-	var witness recorder
+	var secondViewer recorder
 	var client *streamtest.WHEPClient
 	var shown [][2]float64
-	frames, err := witness.record(func() (err error) {
-		client, err = streamtest.PlayWHEP(r.page+"whep", streamtest.Options{OnFrame: witness.add})
+	frames, err := secondViewer.record(func() (err error) {
+		client, err = streamtest.PlayWHEP(r.page+"whep", streamtest.Options{OnFrame: secondViewer.add})
 		return errors.Join(err, sleep(ctx, warmUp))
 	}, func() (err error) {
 		shown, err = browsertest.Eval[[][2]float64](browser, fmt.Sprintf(displayTimes, watch.Milliseconds()))

@@ -48,19 +48,19 @@ func missed(viewers []map[uint32]time.Time, from, to time.Time) (frames, misses 
 	return len(sent), misses
 }
 
-func measureCrowd(ctx context.Context, f *film, watch time.Duration) error {
+func measureCrowd(ctx context.Context, f *clip, watch time.Duration) error {
 	r, err := startCamtap(ctx, f, framePeriod)
 	if err != nil {
 		return err
 	}
 	defer r.stop()
 	var seen arrivals
-	crowd, err := streamtest.Gather(r.rtsp, r.page+"whep", seen.addViewer)
+	crowd, err := streamtest.ConnectCrowd(r.rtsp, r.page+"whep", seen.addViewer)
 	if err != nil {
 		return err
 	}
 	err = sleep(ctx, 2*warmUp)
-	for _, client := range crowd.Freezers {
+	for _, client := range crowd.ToFreeze {
 		client.Freeze(true)
 	}
 	from := time.Now()
@@ -72,7 +72,7 @@ func measureCrowd(ctx context.Context, f *film, watch time.Duration) error {
 	seen.mu.Lock()
 	defer seen.mu.Unlock()
 	fmt.Printf("\n%d viewers at 4 Mbit/s for %v, %d of them frozen. The camera sent %d frames.\n\n",
-		len(crowd.Healthy)+len(crowd.Freezers), watch, len(crowd.Freezers), watch/framePeriod)
+		len(crowd.Healthy)+len(crowd.ToFreeze), watch, len(crowd.ToFreeze), watch/framePeriod)
 	fmt.Println("| viewers that read | frames encoded | frames missed, summed over viewers |")
 	fmt.Println("|---|--:|--:|")
 	// The two sinks' timestamps differ, so each is counted alone.

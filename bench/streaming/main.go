@@ -36,15 +36,15 @@ func run(ctx context.Context, quick bool, soakFor time.Duration) error {
 		}
 		fmt.Fprintln(os.Stderr, "Using this machine's own loopback:", err)
 	}
-	film, err := shootFilm()
+	clip, err := encodeClip()
 	if err != nil {
 		return err
 	}
 	switch {
 	case soakFor > 0:
-		return soak(ctx, film, soakFor)
+		return soak(ctx, clip, soakFor)
 	case quick:
-		return compare(ctx, film, effort{watch: 2 * time.Second, joins: 1})
+		return compare(ctx, clip, runLength{watch: 2 * time.Second, joins: 1})
 	}
-	return compare(ctx, film, effort{watch: 5 * time.Second, joins: 5})
+	return compare(ctx, clip, runLength{watch: 5 * time.Second, joins: 5})
 }

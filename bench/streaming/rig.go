@@ -24,7 +24,7 @@ func liveChain() (string, error) {
 		" ! " + encoder + " ! video/x-h264,profile=constrained-baseline", err
 }
 
-const patience = 30 * time.Second
+const keyframeTimeout = 30 * time.Second
 
 //go:embed stock.py
 var stockServer string
@@ -36,7 +36,7 @@ type rig struct {
 	stop       func()
 }
 
-func startCamtap(ctx context.Context, f *film, period time.Duration) (*rig, error) {
+func startCamtap(ctx context.Context, f *clip, period time.Duration) (*rig, error) {
 	chain, err := liveChain()
 	if err != nil {
 		return nil, err
@@ -45,7 +45,7 @@ func startCamtap(ctx context.Context, f *film, period time.Duration) (*rig, erro
 	return startRig(ctx, f, period, 2, "gst-launch-1.0", append([]string{"-v"}, strings.Fields(description)...)...)
 }
 
-func startStock(ctx context.Context, f *film, pacing string) (*rig, error) {
+func startStock(ctx context.Context, f *clip, pacing string) (*rig, error) {
 	chain, err := liveChain()
 	if err != nil {
 		return nil, err
@@ -55,7 +55,7 @@ func startStock(ctx context.Context, f *film, pacing string) (*rig, error) {
 }
 
 // startRig returns once the server has printed that many addresses.
-func startRig(ctx context.Context, f *film, period time.Duration, addresses int, program string, args ...string) (*rig, error) {
+func startRig(ctx context.Context, f *clip, period time.Duration, addresses int, program string, args ...string) (*rig, error) {
 	ctx, cancel := context.WithCancel(ctx)
 	server := exec.CommandContext(ctx, program, args...)
 	server.Stderr = os.Stderr
@@ -129,8 +129,8 @@ func (r *recorder) record(connect, during func() error) (frames []streamtest.Fra
 	select {
 	case <-started:
 		return nil, during()
-	case <-time.After(patience):
-		return nil, fmt.Errorf("no keyframe in %v", patience)
+	case <-time.After(keyframeTimeout):
+		return nil, fmt.Errorf("no keyframe in %v", keyframeTimeout)
 	}
 }
 

@@ -19,17 +19,17 @@ const (
 	fastPeriod = framePeriod * 100 / 101 // the camera's clock gains 1% on the 50 fps in its caps
 	visitors   = 8
 	samples    = 40
-	// frozenStay outlasts the server's patience with a frozen viewer.
-	frozenStay = 14 * time.Second
+	// freezeDuration is longer than the server waits before it drops a frozen viewer.
+	freezeDuration = 14 * time.Second
 )
 
 // sample is the server's state at one time.
 type sample struct{ memory, heap, goroutines, viewers, delay float64 }
 
-// visits counts the crowd's comings and goings.
+// visits counts the viewers that connect and leave during the soak.
 type visits struct{ made, frozen, failed atomic.Int64 }
 
-func soak(ctx context.Context, f *film, length time.Duration) error {
+func soak(ctx context.Context, f *clip, length time.Duration) error {
 	r, err := startCamtap(ctx, f, fastPeriod)
 	if err != nil {
 		return err
@@ -48,14 +48,14 @@ func soak(ctx context.Context, f *film, length time.Duration) error {
 
 	var count visits
 	var visiting sync.WaitGroup
-	crowdCtx, disperse := context.WithCancel(ctx)
+	crowdCtx, stopVisitors := context.WithCancel(ctx)
 	for seed := range uint64(visitors) {
-		visiting.Go(func() { r.comeAndGo(crowdCtx, rand.New(rand.NewPCG(seed, 0)), &count) })
+		visiting.Go(func() { r.visitRepeatedly(crowdCtx, rand.New(rand.NewPCG(seed, 0)), &count) })
 	}
 	series, err := r.monitor(ctx, &steady, length)
-	disperse()
+	stopVisitors()
 	visiting.Wait()
-	if err = errors.Join(err, sleep(ctx, frozenStay)); err != nil {
+	if err = errors.Join(err, sleep(ctx, freezeDuration)); err != nil {
 		return err
 	}
 	after, err := r.sample(ctx, &steady)
@@ -64,7 +64,7 @@ func soak(ctx context.Context, f *film, length time.Duration) error {
 	}
 	fmt.Printf("\n%d visits, %d of them frozen; %d failed. Goroutines with one viewer: %.0f before, %.0f after.\n\n",
 		count.made.Load(), count.frozen.Load(), count.failed.Load(), before.goroutines, after.goroutines)
-	err = judge(series)
+	err = checkGrowth(series)
 	if after.goroutines > before.goroutines+5 || after.viewers != 1 || count.failed.Load() > 0 {
 		err = errors.Join(err, errors.New("a visit failed, or left something behind"))
 	}
@@ -121,8 +121,8 @@ func (r *rig) sample(ctx context.Context, steady *recorder) (sample, error) {
 	}, nil
 }
 
-// judge compares the medians of the second quarter, when all has warmed up, and of the last.
-func judge(series []sample) (err error) {
+// checkGrowth compares the medians of the second quarter, when all has warmed up, and of the last.
+func checkGrowth(series []sample) (err error) {
 	fmt.Println("| median | second quarter | last quarter | allowed |")
 	fmt.Println("|---|--:|--:|--:|")
 	for _, measure := range []struct {
@@ -147,7 +147,7 @@ func judge(series []sample) (err error) {
 	return err
 }
 
-func (r *rig) comeAndGo(ctx context.Context, random *rand.Rand, count *visits) {
+func (r *rig) visitRepeatedly(ctx context.Context, random *rand.Rand, count *visits) {
 	for ctx.Err() == nil {
 		count.made.Add(1)
 		if err := r.visit(ctx, random, count); err != nil {
@@ -179,7 +179,7 @@ func (r *rig) visit(ctx context.Context, random *rand.Rand, count *visits) error
 	if canFreeze := kind != 1; canFreeze && random.IntN(6) == 0 {
 		count.frozen.Add(1)
 		client.Freeze(true)
-		stay = frozenStay
+		stay = freezeDuration
 	}
 	_ = sleep(ctx, stay) // the end of the soak is no failure
 	return nil

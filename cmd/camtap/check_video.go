@@ -17,9 +17,9 @@ import (
 const (
 	// checkedFrames is how many frames a check looks at.
 	checkedFrames = 8
-	// hopelessBytes without that many frames end the wait early.
-	hopelessBytes = 8 * check.MaxVideoBytes
-	maxWarnings   = 4
+	// giveUpBytes is how much more input may pass without that many frames before the wait ends.
+	giveUpBytes = 8 * check.MaxVideoBytes
+	maxWarnings = 4
 )
 
 // A videoWatcher runs an input through the elements that serve would use, and keeps what passes.
@@ -84,7 +84,7 @@ func (w *videoWatcher) watch(ctx context.Context) *check.Video {
 	var copier sync.WaitGroup
 	copier.Go(func() {
 		v.Bytes, _ = io.ReadAll(io.LimitReader(w.copyOut, check.MaxVideoBytes)) // our own pipe only ends
-		_, _ = io.CopyN(io.Discard, w.copyOut, hopelessBytes)
+		_, _ = io.CopyN(io.Discard, w.copyOut, giveUpBytes)
 		enough()
 		_, _ = io.Copy(io.Discard, w.copyOut)
 	})
@@ -97,7 +97,7 @@ func (w *videoWatcher) watch(ctx context.Context) *check.Video {
 	w.pipeline.Close()
 	w.copyIn.Close()
 	copier.Wait()
-	// When no byte came, the parser's complaint at the end hides the cause.
+	// When no byte came, the parser's error at the end hides the cause.
 	if silent := played && timedOut && v.Link != "" && len(v.Bytes) == 0; err != nil && !silent && !errors.Is(err, ctx.Err()) {
 		v.Error = err.Error()
 	}

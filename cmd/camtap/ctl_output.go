@@ -93,7 +93,7 @@ func newTracer(out io.Writer) func(control.Direction, []byte) {
 	}
 }
 
-// confirm settles a destructive call: by its own last word, by --yes, or by
+// confirm gets consent to a destructive call: from a final "confirm", from --yes, or by
 // asking at a terminal.
 func (j *ctlJob) confirm(ctx context.Context, call *control.Call) error {
 	refusal := call.CheckConfirmed()

@@ -19,17 +19,17 @@ import (
 func follow(ctx context.Context, cmd *cobra.Command, pipeline *elements.Pipeline, status func() (done float64, text string)) error {
 	bar := newProgress(cmd)
 	var drawing sync.Mutex
-	var painter sync.WaitGroup
-	painting, stop := context.WithCancel(ctx)
-	painter.Go(func() {
-		for more := true; more; more = pause(painting, progressInterval) {
+	var redrawing sync.WaitGroup
+	redrawCtx, stop := context.WithCancel(ctx)
+	redrawing.Go(func() {
+		for more := true; more; more = pause(redrawCtx, progressInterval) {
 			drawing.Lock()
 			bar.show(status())
 			drawing.Unlock()
 		}
 	})
 	defer bar.clear()
-	defer painter.Wait()
+	defer redrawing.Wait()
 	defer stop()
 	return pipeline.Wait(ctx, func(m elements.Message) {
 		if complaint := complaintIn(m); complaint != "" {

@@ -17,8 +17,7 @@ import (
 
 type pictureEncoder func(io.Writer, image.Image) error
 
-// pictureEncoders are by file extension. Sensor noise leaves harder
-// compression little to gain.
+// pictureEncoders are by file extension. Stronger compression gains little on sensor noise.
 var pictureEncoders = map[string]pictureEncoder{
 	"png":  (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode,
 	"tif":  encodeTIFF,

@@ -62,7 +62,7 @@ func (j *recordJob) run(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	// The queue rides out a slow write, and holds less than a kill may lose.
+	// The queue covers a slow write. It is short, as its frames are lost if the process is killed.
 	plan.Then("queue max-size-time=500000000 max-size-buffers=100 max-size-bytes=0 ! recordingsink name=recorder")
 	plan.Set("recorder", "location", j.output)
 	plan.Set("recorder", "overwrite", j.force)

@@ -34,7 +34,7 @@ func (j *sd16bJob) addFlags() {
 	cobra.CheckErr(j.cmd.RegisterFlagCompletionFunc("camera", models))
 }
 
-// checkCamera wants the model said, since these bytes must not reach another.
+// checkCamera requires --camera, since these bytes must not reach another model.
 func (j *sd16bJob) checkCamera() error {
 	camera, err := cameraNamed(j.cameraName)
 	if err == nil && camera != sd16b.Camera() {
@@ -53,7 +53,7 @@ func (j *sd16bJob) options() control.Options {
 	return options
 }
 
-// confirm settles the job by --yes or at a terminal, before the port is opened.
+// confirm gets consent from --yes or at a terminal, before the port is opened.
 func (j *sd16bJob) confirm(ctx context.Context, effect string) error {
 	switch {
 	case j.port == "":

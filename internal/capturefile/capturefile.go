@@ -52,7 +52,7 @@ type File struct {
 	Info
 	name    string
 	samples io.Reader
-	stored  *meter
+	stored  *countingReader
 	closer  io.Closer
 	start   int64 // where the samples of a raw, uncompressed file begin
 }
@@ -63,14 +63,14 @@ type File struct {
 // Open reads the start of the file, so it waits on a silent pipe.
 func Open(path string) (*File, error) {
 	if path == "-" {
-		return newFile("standard input", &meter{reader: os.Stdin}, nil)
+		return newFile("standard input", &countingReader{reader: os.Stdin}, nil)
 	}
 	path, signals := SplitSignals(path)
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
-	stored := &meter{reader: file}
+	stored := &countingReader{reader: file}
 	if stat, err := file.Stat(); err == nil && stat.Mode().IsRegular() {
 		stored.at, stored.size = file, stat.Size()
 	}
@@ -83,7 +83,7 @@ func Open(path string) (*File, error) {
 	return f, nil
 }
 
-// SplitSignals parts a path, as Open takes it, into the file's own path and
+// SplitSignals splits a path, as Open takes it, into the file's own path and
 // the signals picked after a #.
 func SplitSignals(path string) (file string, signals []string) {
 	mark := strings.LastIndexByte(path, '#')
@@ -96,7 +96,7 @@ func SplitSignals(path string) (file string, signals []string) {
 	return path[:mark], strings.Split(path[mark+1:], ",")
 }
 
-func newFile(name string, stored *meter, signals []string) (*File, error) {
+func newFile(name string, stored *countingReader, signals []string) (*File, error) {
 	f := &File{name: name, stored: stored}
 	if err := f.detect(signals); err != nil {
 		return nil, f.named(err)
@@ -198,21 +198,21 @@ func (f *File) named(err error) error {
 	return fmt.Errorf("%s: %w", f.name, err)
 }
 
-// A meter counts the bytes read from a stored file.
-type meter struct {
+// A countingReader counts the bytes read from a stored file.
+type countingReader struct {
 	reader io.Reader
 	at     io.ReaderAt // nil for a pipe
 	size   int64
 	read   atomic.Int64
 }
 
-func (m *meter) Read(p []byte) (int, error) {
+func (m *countingReader) Read(p []byte) (int, error) {
 	n, err := m.reader.Read(p)
 	m.read.Add(int64(n))
 	return n, err
 }
 
-func (m *meter) ReadAt(p []byte, offset int64) (int, error) {
+func (m *countingReader) ReadAt(p []byte, offset int64) (int, error) {
 	n, err := m.at.ReadAt(p, offset)
 	m.read.Add(int64(n))
 	return n, err

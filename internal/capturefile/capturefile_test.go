@@ -198,7 +198,7 @@ func TestMemoryDoesNotGrowWithTheFile(t *testing.T) {
 	for _, text := range []endless{"aa 55 00 25\n", "aa55"} {
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
-		f, err := newFile("endless", &meter{reader: io.MultiReader(strings.NewReader(strings.Repeat(string(text), headSize)), text)}, nil)
+		f, err := newFile("endless", &countingReader{reader: io.MultiReader(strings.NewReader(strings.Repeat(string(text), headSize)), text)}, nil)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -221,7 +221,7 @@ func FuzzOpen(f *testing.F) {
 	f.Add(zipped("metadata", "capturefile=logic-1\nunitsize=3\nprobe2=A\nsamplerate=1 MHz", "logic-1-1", "abcdef"))
 	f.Fuzz(func(t *testing.T, content []byte) {
 		stored := bytes.NewReader(content)
-		file, err := newFile("fuzz", &meter{reader: stored, at: stored, size: stored.Size()}, nil)
+		file, err := newFile("fuzz", &countingReader{reader: stored, at: stored, size: stored.Size()}, nil)
 		if err != nil {
 			return
 		}

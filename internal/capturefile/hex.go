@@ -73,15 +73,15 @@ func isHex(head string, whole bool) bool {
 
 // A hexReader converts hex text to bytes, a line at a time.
 type hexReader struct {
-	style    hexStyle
-	lines    *lineScanner
-	lexer    hexLexer
-	position int64  // in bytes, as the file's own offsets count them
-	started  bool   // whether any data has been read
-	previous []byte // the last line's bytes
-	starred  bool   // whether a "*" awaits the offset that ends it
-	copies   int64  // of previous, still to be written
-	waiting  *hexLine
+	style         hexStyle
+	lines         *lineScanner
+	lexer         hexLexer
+	position      int64  // in bytes, as the file's own offsets count them
+	started       bool   // whether any data has been read
+	previous      []byte // the last line's bytes
+	repeatPending bool   // whether a "*" awaits the offset that ends it
+	copies        int64  // of previous, still to be written
+	waiting       *hexLine
 }
 
 func openHex(text io.Reader, info *Info) (io.Reader, error) {
@@ -118,7 +118,7 @@ func (r *hexReader) next(dst []byte) ([]byte, error) {
 		err = r.readLine()
 	case r.lines.Err() != nil:
 		return dst, r.lines.Err()
-	case r.starred:
+	case r.repeatPending:
 		err = errors.New(`the dump ends after a "*", with no offset to say how long the repeat is`)
 	default:
 		return dst, io.EOF
@@ -137,7 +137,7 @@ func (r *hexReader) readLine() error {
 	if err != nil {
 		return err
 	}
-	r.starred = r.starred || line.repeats
+	r.repeatPending = r.repeatPending || line.repeats
 	if len(line.words) > 0 {
 		r.waiting = line
 	}
@@ -150,8 +150,8 @@ func (r *hexReader) readLine() error {
 	}
 	gap, step := address-r.position, int64(len(r.previous))
 	switch {
-	case r.starred && step > 0 && gap >= 0 && gap%step == 0 && gap <= maxRepeat:
-		r.copies, r.starred = gap/step, false
+	case r.repeatPending && step > 0 && gap >= 0 && gap%step == 0 && gap <= maxRepeat:
+		r.copies, r.repeatPending = gap/step, false
 	case gap < 0 && gap > -int64(r.style.unit) && len(line.words) == 0:
 		// hexdump pads an odd last byte to a word.
 	case gap != 0 && r.started:

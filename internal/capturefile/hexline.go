@@ -94,7 +94,7 @@ func (l *hexLexer) takeOffset(text []byte) []byte {
 	}
 	l.line.address, _ = strconv.ParseInt(string(text[start:n]), 16, 64)
 	if rest = bytes.TrimSpace(rest); marked {
-		// xxd parts the characters from the digits by two spaces. Others use
+		// xxd separates the characters from the digits by two spaces. Others use
 		// two spaces after the eighth byte, and may have no characters.
 		if gap := bytes.Index(rest, []byte("  ")); gap >= 0 && !byteList.Match(rest[gap:]) {
 			return rest[:gap]
@@ -185,12 +185,12 @@ func (line *hexLine) digits(word []byte) ([]byte, bool) {
 const (
 	unknownDigit = 16 + iota
 	separator
-	foreign
+	notHex
 )
 
 var hexValue = func() (table [256]byte) {
 	for b := range table {
-		table[b] = foreign
+		table[b] = notHex
 		if value, err := strconv.ParseUint(string(rune(b)), 16, 4); err == nil {
 			table[b] = byte(value)
 		}

@@ -12,7 +12,7 @@ const (
 	maxWait   = 100 * time.Millisecond
 )
 
-// maxRepeats is the longest run of copies that is put down to the network, and not to the sender.
+// maxRepeats is the longest run of copies that counts as the network's duplicates, and not as new video.
 const maxRepeats = 16
 
 var checksumTable = crc32.MakeTable(crc32.Castagnoli)
@@ -27,37 +27,37 @@ type order struct {
 	opening bool
 	next    uint64 // the number that is due
 	head    uint64 // its index in waiting and in past
-	waiting []early
+	waiting []heldDatagram
 	held    int
 	highest uint64 // of the numbers that wait
-	past    []passed
+	past    []outcome
 	repeats int
 
-	// stray is far from its place. It is believed if the next one is near it.
-	stray       early
-	strayNumber uint64
+	// outlier is far from its place. Its number is accepted if the next datagram has one near it.
+	outlier       heldDatagram
+	outlierNumber uint64
 }
 
-// early is a datagram that waits for those before it.
-type early struct {
+// heldDatagram is a datagram that waits for those before it.
+type heldDatagram struct {
 	video   []byte
 	arrived time.Time
 	present bool
 }
 
-func (e *early) keep(video []byte, now time.Time) {
-	*e = early{append(e.video[:0], video...), now, true}
+func (e *heldDatagram) keep(video []byte, now time.Time) {
+	*e = heldDatagram{append(e.video[:0], video...), now, true}
 }
 
-// passed is what became of a recent number.
-type passed struct {
+// outcome is what became of a recent number.
+type outcome struct {
 	sent     bool
 	checksum uint32
 }
 
 func newOrder(stream *Stream, modulus uint64) order {
 	window := max(1, min(maxWindow, modulus/4))
-	return order{stream: stream, modulus: modulus, window: window, waiting: make([]early, window), past: make([]passed, window)}
+	return order{stream: stream, modulus: modulus, window: window, waiting: make([]heldDatagram, window), past: make([]outcome, window)}
 }
 
 // distance counts forward from one number to another.
@@ -71,38 +71,38 @@ func (o *order) add(number uint64, video []byte, now time.Time) {
 	ahead, behind := o.distance(o.next, number), o.distance(number, o.next)
 	switch {
 	case ahead < 2*o.window:
-		o.dropStray()
+		o.dropOutlier()
 		o.place(number, video, now)
 	case behind <= o.window && o.isLate(behind, video):
 		o.stream.stats.Late++
 	case behind <= o.window:
-		o.dropStray()
+		o.dropOutlier()
 		o.jump(number)
 		o.add(number, video, now)
-	case o.stray.present && o.distance(o.strayNumber, number)-1 < o.window:
-		o.followStray(o.strayNumber, number, video, now)
-	case o.stray.present && o.distance(number, o.strayNumber)-1 < o.window:
-		o.followStray(number, number, video, now)
+	case o.outlier.present && o.distance(o.outlierNumber, number)-1 < o.window:
+		o.followOutlier(o.outlierNumber, number, video, now)
+	case o.outlier.present && o.distance(number, o.outlierNumber)-1 < o.window:
+		o.followOutlier(number, number, video, now)
 	default:
-		o.dropStray()
-		o.stray.keep(video, now)
-		o.strayNumber = number
+		o.dropOutlier()
+		o.outlier.keep(video, now)
+		o.outlierNumber = number
 	}
 }
 
-// followStray jumps to the lower of two numbers that are near each other: the stray's and a new one.
-func (o *order) followStray(lower, number uint64, video []byte, now time.Time) {
-	o.stray.present = false
+// followOutlier jumps to the lower of two numbers that are near each other: the outlier's and a new one.
+func (o *order) followOutlier(lower, number uint64, video []byte, now time.Time) {
+	o.outlier.present = false
 	o.jump(lower)
-	o.add(o.strayNumber, o.stray.video, o.stray.arrived)
+	o.add(o.outlierNumber, o.outlier.video, o.outlier.arrived)
 	o.add(number, video, now)
 }
 
-func (o *order) dropStray() {
-	if o.stray.present {
-		o.stray.present = false
+func (o *order) dropOutlier() {
+	if o.outlier.present {
+		o.outlier.present = false
 		o.stream.reject(fmt.Errorf("its number %d is far from %d, which is due: check the packet counter's place and byte order",
-			o.strayNumber+o.stream.format.Range.First, o.next+o.stream.format.Range.First))
+			o.outlierNumber+o.stream.format.Range.First, o.next+o.stream.format.Range.First))
 	}
 }
 
@@ -144,11 +144,11 @@ func (o *order) place(number uint64, video []byte, now time.Time) {
 func (o *order) send(video []byte) {
 	o.opening = false
 	o.stream.send(o.next, video)
-	o.pass(passed{true, crc32.Checksum(video, checksumTable)})
+	o.pass(outcome{true, crc32.Checksum(video, checksumTable)})
 }
 
-func (o *order) pass(outcome passed) {
-	o.past[o.head] = outcome
+func (o *order) pass(result outcome) {
+	o.past[o.head] = result
 	o.next, o.head = (o.next+1)%o.modulus, (o.head+1)%o.window
 }
 
@@ -163,7 +163,7 @@ func (o *order) advance() {
 	if !o.opening {
 		o.stream.lose(o.next, 1)
 	}
-	o.pass(passed{})
+	o.pass(outcome{})
 }
 
 func (o *order) sendReady() {
@@ -196,7 +196,7 @@ func (o *order) flush() {
 
 func (o *order) restart() {
 	o.flush()
-	o.dropStray()
+	o.dropOutlier()
 	o.started = false
 }
 

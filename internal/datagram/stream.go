@@ -32,7 +32,7 @@ type Stream struct {
 	deliver func(Piece)
 	order   order // if there is a counter
 	stats   Stats
-	// Remark is the latest news that the counters do not explain. The caller may clear it.
+	// Remark describes the latest event that the counters do not explain. The caller may clear it.
 	Remark error
 
 	next         Piece // all but its Data

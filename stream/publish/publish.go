@@ -17,10 +17,10 @@ import (
 )
 
 const (
-	firstPause = 250 * time.Millisecond
-	lastPause  = 4 * time.Second
-	// settled is how long a connection must last for its loss to be news.
-	settled = 10 * time.Second
+	minRetryDelay = 250 * time.Millisecond
+	maxRetryDelay = 4 * time.Second
+	// stableAfter is how long a connection must last for its loss to be reported again, and retried quickly.
+	stableAfter = 10 * time.Second
 	// sourcePoll is how often to look whether frames are flowing.
 	sourcePoll = 50 * time.Millisecond
 	// sourceIdle is how long after its last frame a feed is not worth connecting for.
@@ -81,22 +81,22 @@ func parse(target string) (*url.URL, error) {
 }
 
 func keepConnected(ctx context.Context, feed *stream.Feed, name string, connect func(context.Context) error) {
-	pause, reported := firstPause, ""
+	pause, reported := minRetryDelay, ""
 	for awaitFrames(ctx, feed) {
 		began := time.Now()
 		err := connect(ctx)
 		if ctx.Err() != nil || errors.Is(err, stream.ErrClosed) {
 			return
 		}
-		if time.Since(began) > settled {
-			pause, reported = firstPause, ""
+		if time.Since(began) > stableAfter {
+			pause, reported = minRetryDelay, ""
 		}
 		if cause := explain(err); cause != reported {
 			reported = cause
 			feed.Warn(fmt.Errorf("cannot publish to %s: %s; will keep trying", name, cause))
 		}
 		sleep(ctx, pause)
-		pause = min(2*pause, lastPause)
+		pause = min(2*pause, maxRetryDelay)
 	}
 }
 

@@ -32,8 +32,8 @@ const (
 )
 
 var (
-	// quiet stops pion from printing to the host's standard error.
-	quiet = &logging.DefaultLoggerFactory{Writer: io.Discard, DefaultLogLevel: logging.LogLevelDisabled}
+	// silentLogger stops pion from printing to the host's standard error.
+	silentLogger = &logging.DefaultLoggerFactory{Writer: io.Discard, DefaultLogLevel: logging.LogLevelDisabled}
 
 	// noPlayoutDelay tells a browser to show each frame as soon as it is decoded.
 	noPlayoutDelay = []byte{0, 0, 0}
@@ -54,7 +54,7 @@ type peer struct {
 }
 
 func newSettings() *webrtc.SettingEngine {
-	settings := &webrtc.SettingEngine{LoggerFactory: quiet}
+	settings := &webrtc.SettingEngine{LoggerFactory: silentLogger}
 	settings.SetIncludeLoopbackCandidate(true)
 	// A browser's .local names need no looking up: its checks show where it is.
 	settings.SetICEMulticastDNSMode(ice.MulticastDNSModeDisabled)
@@ -67,13 +67,13 @@ func newSettings() *webrtc.SettingEngine {
 
 func newAPI(settings *webrtc.SettingEngine, codec webrtc.RTPCodecParameters) (*webrtc.API, error) {
 	codec.RTCPFeedback = []webrtc.RTCPFeedback{{Type: "nack"}, {Type: "nack", Parameter: "pli"}, {Type: "ccm", Parameter: "fir"}}
-	// No sound is sent, but an offer's audio section must be accepted: the bundle may hang on it.
+	// No sound is sent, but an offer's audio section must be accepted: the bundle may use its transport.
 	opus := webrtc.RTPCodecParameters{
 		RTPCodecCapability: webrtc.RTPCodecCapability{MimeType: webrtc.MimeTypeOpus, ClockRate: 48000, Channels: 2},
 		PayloadType:        111,
 	}
 	media, interceptors := &webrtc.MediaEngine{}, &interceptor.Registry{}
-	resender, err := nack.NewResponderInterceptor(nack.ResponderSize(resendPackets), nack.WithResponderLoggerFactory(quiet))
+	resender, err := nack.NewResponderInterceptor(nack.ResponderSize(resendPackets), nack.WithResponderLoggerFactory(silentLogger))
 	if err != nil {
 		return nil, err
 	}
@@ -159,7 +159,7 @@ func (p *peer) run(viewer *stream.Viewer, warn func(error)) error {
 	}
 	listening.Go(func() {
 		defer serve.Recover(warn)
-		p.hearFeedback(viewer)
+		p.readFeedback(viewer)
 	})
 	var playoutDelayID uint8
 	for _, extension := range p.sender.GetParameters().HeaderExtensions {
@@ -177,8 +177,8 @@ func (p *peer) run(viewer *stream.Viewer, warn func(error)) error {
 	})
 }
 
-// hearFeedback reads RTCP until the connection closes. Reading is also what answers NACKs.
-func (p *peer) hearFeedback(viewer *stream.Viewer) {
+// readFeedback reads RTCP until the connection closes. Reading is also what answers NACKs.
+func (p *peer) readFeedback(viewer *stream.Viewer) {
 	for {
 		packets, _, err := p.sender.ReadRTCP()
 		if errors.Is(err, io.EOF) || errors.Is(err, io.ErrClosedPipe) || p.ctx.Err() != nil {

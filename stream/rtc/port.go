@@ -50,7 +50,7 @@ func openPort(at netip.AddrPort, withTCP bool) (*port, error) {
 }
 
 func newUDPMux(conn net.PacketConn) ice.UDPMux {
-	return ice.NewUDPMuxDefault(ice.UDPMuxParams{UDPConn: conn, Logger: quiet.NewLogger("ice")})
+	return ice.NewUDPMuxDefault(ice.UDPMuxParams{UDPConn: conn, Logger: silentLogger.NewLogger("ice")})
 }
 
 func (p *port) listenTCP() error {
@@ -64,7 +64,7 @@ func (p *port) listenTCP() error {
 		return fmt.Errorf("%w (this is WebRTC's ice-port)", err)
 	}
 	p.tcp = ice.NewTCPMuxDefault(ice.TCPMuxParams{
-		Listener: listener, Logger: quiet.NewLogger("ice"), ReadBufferSize: 8, WriteBufferSize: tcpQueueBytes,
+		Listener: listener, Logger: silentLogger.NewLogger("ice"), ReadBufferSize: 8, WriteBufferSize: tcpQueueBytes,
 	})
 	return nil
 }

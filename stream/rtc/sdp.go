@@ -37,7 +37,7 @@ func profileOf(sps []byte) string {
 }
 
 // chooseCodec picks the offer's H.264 format that is nearest the stream's
-// profile. Any will do at need: browsers decode more profiles than they offer.
+// profile. Any other is the fallback: browsers decode more profiles than they offer.
 func chooseCodec(offer *sdp.SessionDescription, profile string) (webrtc.RTPCodecParameters, error) {
 	var best webrtc.RTPCodecParameters
 	bestFit := -1

@@ -106,7 +106,7 @@ func (h *Handler) open(offer string) (id, answer string, err error) {
 	go func() {
 		defer h.forget(id)
 		defer serve.Recover(h.feed.Warn)
-		_ = s.run(h.feed.NewViewer(), h.feed.Warn) // viewers leave in many ways, and none is our fault
+		_ = s.run(h.feed.NewViewer(), h.feed.Warn) // the error only says how the viewer left
 	}()
 	return id, answer, nil
 }

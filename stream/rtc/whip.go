@@ -16,8 +16,8 @@ import (
 )
 
 const (
-	offerTimeout   = 10 * time.Second
-	goodbyeTimeout = time.Second
+	offerTimeout  = 10 * time.Second
+	deleteTimeout = time.Second
 )
 
 // Publish sends a feed to a WHIP endpoint until either ends or ctx does, and
@@ -88,7 +88,7 @@ func (c whipClient) delete(location, target *url.URL) {
 	if location.Hostname() != target.Hostname() || location.Scheme != target.Scheme {
 		c.user = nil // the credentials are for the host that the user named
 	}
-	ctx, cancel := context.WithTimeout(context.Background(), goodbyeTimeout)
+	ctx, cancel := context.WithTimeout(context.Background(), deleteTimeout)
 	defer cancel()
 	if response, err := c.do(ctx, http.MethodDelete, *location, ""); err == nil {
 		response.Body.Close()

@@ -34,7 +34,7 @@ func (s *server) OnDescribe(ctx *gortsplib.ServerHandlerOnDescribeCtx) (*base.Re
 	return status(base.StatusOK), m.stream, nil
 }
 
-// OnSetup answers SETUP. Later requests prove themselves by the session's secret id.
+// OnSetup answers SETUP. Later requests need no token, as the session's id is secret.
 func (s *server) OnSetup(ctx *gortsplib.ServerHandlerOnSetupCtx) (*base.Response, *gortsplib.ServerStream, error) {
 	m, refusal, err := s.admit(ctx.Conn, ctx.Request, ctx.Path, ctx.Query)
 	if m == nil {
@@ -44,8 +44,8 @@ func (s *server) OnSetup(ctx *gortsplib.ServerHandlerOnSetupCtx) (*base.Response
 	if ctx.Session.UserData() != nil {
 		return status(base.StatusMethodNotValidInThisState), nil, nil
 	}
-	if m.seats.Add(-1) < 0 {
-		m.seats.Add(1)
+	if m.freeSessions.Add(-1) < 0 {
+		m.freeSessions.Add(1)
 		return status(base.StatusServiceUnavailable), nil, nil
 	}
 	ctx.Session.SetUserData(&player{mount: m, session: ctx.Session, viewer: m.feed.NewViewer()})
@@ -68,11 +68,11 @@ func (s *server) OnPause(ctx *gortsplib.ServerHandlerOnPauseCtx) (*base.Response
 	return status(base.StatusOK), nil
 }
 
-// OnSessionClose frees a player's seat.
+// OnSessionClose stops a player, which then no longer counts towards the limit.
 func (s *server) OnSessionClose(ctx *gortsplib.ServerHandlerOnSessionCloseCtx) {
 	if p, ok := ctx.Session.UserData().(*player); ok {
 		p.pause()
-		p.mount.seats.Add(1)
+		p.mount.freeSessions.Add(1)
 	}
 }
 

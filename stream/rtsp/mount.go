@@ -18,12 +18,12 @@ const payloadType = 96
 
 // Mount is one feed's place on an RTSP server.
 type Mount struct {
-	feed    *stream.Feed
-	path    string
-	policy  *access.Policy
-	server  *server
-	release func()
-	seats   atomic.Int64 // sessions that may still be opened
+	feed         *stream.Feed
+	path         string
+	policy       *access.Policy
+	server       *server
+	release      func()
+	freeSessions atomic.Int64 // sessions that may still be opened
 
 	describing sync.Mutex
 	format     *format.H264
@@ -37,7 +37,7 @@ func Serve(feed *stream.Feed, endpoint stream.Endpoint) (*Mount, error) {
 		return nil, err
 	}
 	m := &Mount{feed: feed}
-	m.seats.Store(int64(cmp.Or(endpoint.MaxViewers, stream.DefaultMaxViewers)))
+	m.freeSessions.Store(int64(cmp.Or(endpoint.MaxViewers, stream.DefaultMaxViewers)))
 	if m.path, err = serve.CleanPath(endpoint.Path); err != nil {
 		return nil, err
 	}

@@ -17,11 +17,11 @@ import (
 
 // player is one RTSP session. gortsplib calls its methods from one goroutine.
 type player struct {
-	mount   *Mount
-	session *gortsplib.ServerSession
-	viewer  *stream.Viewer
-	stop    func() // nil unless playing
-	hearing bool
+	mount     *Mount
+	session   *gortsplib.ServerSession
+	viewer    *stream.Viewer
+	stop      func() // nil unless playing
+	readsRTCP bool
 }
 
 func (p *player) play() {
@@ -29,9 +29,9 @@ func (p *player) play() {
 		return
 	}
 	video := p.mount.stream.Desc.Medias[0]
-	if !p.hearing {
+	if !p.readsRTCP {
 		p.session.OnPacketRTCP(video, lossListener(p.viewer))
-		p.hearing = true
+		p.readsRTCP = true
 	}
 	ctx, cancel := context.WithCancel(context.Background())
 	done := make(chan struct{})
@@ -79,7 +79,7 @@ type packetWriter interface {
 	WritePacketRTPWithNTP(*description.Media, *rtp.Packet, time.Time) error
 }
 
-// writeTo waits while gortsplib's queue is full, where gortsplib would tear a hole in the frame.
+// writeTo waits while gortsplib's queue is full, as gortsplib would drop packets from the middle of a frame.
 func writeTo(w packetWriter, video *description.Media) stream.WriteFunc {
 	return func(ctx context.Context, packet *rtp.Packet, captured time.Time) error {
 		packet.PayloadType = payloadType

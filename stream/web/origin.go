@@ -41,7 +41,7 @@ func (n hostNames) allows(hostPort string) bool {
 //
 // Such a page may use WHEP alone, and only by showing a token of its own.
 func (s *Site) admitOrigin(w http.ResponseWriter, r *http.Request, isWHEP bool) bool {
-	// With a token the name is immaterial: a browser has no cookie for a stranger's.
+	// With a token any Host is safe, as a browser sends our cookie to no other name.
 	if s.policy.Open() && !s.names.allows(r.Host) {
 		serve.Refuse(w, http.StatusForbidden,
 			"this Host is not a name of this server; use its IP address, name it in public-address, or set a token")

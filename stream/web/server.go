@@ -53,7 +53,7 @@ func startServer(at netip.AddrPort, keys serve.KeyPair) (*server, error) {
 		ReadTimeout:    readTimeout,
 		IdleTimeout:    idleTimeout,
 		MaxHeaderBytes: maxHeaderSize,
-		ErrorLog:       log.New(io.Discard, "", 0), // strangers' failed handshakes are not the host's concern
+		ErrorLog:       log.New(io.Discard, "", 0), // failed TLS handshakes would fill the host program's log
 	}
 	if secure != nil {
 		// HTTP/2 lifts the browser's limit of six connections, which event streams use up.

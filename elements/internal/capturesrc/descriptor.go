@@ -13,7 +13,7 @@ import (
 const (
 	// wakeInterval is how soon a wait for data notices that it should stop.
 	wakeInterval = 20 * time.Millisecond
-	// pipeSize lets a writer at wire speed ride out a hiccup in the pipeline.
+	// pipeSize keeps a short stall in the pipeline from blocking a writer at wire speed.
 	pipeSize = 1 << 20
 )
 
@@ -39,7 +39,7 @@ func openStandardInput() (input, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot read standard input: %w", err)
 	}
-	descriptor(fd).widenPipe()
+	descriptor(fd).enlargePipe()
 	return descriptor(fd), nil
 }
 
@@ -48,12 +48,12 @@ func openFIFO(path string) (input, error) {
 	if err != nil {
 		return nil, err
 	}
-	d.widenPipe()
+	d.enlargePipe()
 	return d, nil
 }
 
-// widenPipe is a wish: the descriptor may be no pipe, or the limit lower.
-func (d descriptor) widenPipe() { _, _ = unix.FcntlInt(uintptr(d), unix.F_SETPIPE_SZ, pipeSize) }
+// enlargePipe ignores failure: the descriptor may not be a pipe, or the limit may be lower.
+func (d descriptor) enlargePipe() { _, _ = unix.FcntlInt(uintptr(d), unix.F_SETPIPE_SZ, pipeSize) }
 
 // pollable asks epoll, which, unlike poll, refuses a driver that cannot wait.
 func (d descriptor) pollable() bool {

@@ -81,7 +81,7 @@ type deviceInput struct {
 func openDevice(path string, settings dmaSettings, readSize int) (input, error) {
 	flags := 0
 	if settings.mode == dmaPacket {
-		flags = unix.O_TRUNC // XDMA's sign to end a read with its packet; else it leaves holes in the buffer
+		flags = unix.O_TRUNC // makes XDMA end a read where the packet ends; without it there are holes in the buffer
 	}
 	d, err := openDescriptor(path, flags|unix.O_NONBLOCK)
 	// Some Xillybus streams refuse O_NONBLOCK. They accept poll, but never answer it.

@@ -18,8 +18,8 @@ const (
 	queueBlocks = 4096
 	// readAlignment suits every DMA engine.
 	readAlignment = 4096
-	// closePatience is how long Close tries to end a read.
-	closePatience = 500 * time.Millisecond
+	// closeTimeout is how long Close tries to end a read.
+	closeTimeout = 500 * time.Millisecond
 )
 
 // readAhead keeps a read waiting on an input while the pipeline works on the last one, as neither
@@ -74,7 +74,7 @@ func aligned(size int) int { return (size + readAlignment - 1) / readAlignment *
 func (r *readAhead) run(ctx context.Context) {
 	defer close(r.done)
 	defer r.in.Close()
-	r.takeThread()
+	r.lockThreadAndBlockSignals()
 	space := ring{size: len(r.memory), freed: r.freed}
 	for {
 		start, ok := space.reserve(ctx, r.readSize)
@@ -101,9 +101,9 @@ func (r *readAhead) guardedRead(ctx context.Context, dst []byte) (b block, err e
 	return r.in.read(ctx, dst)
 }
 
-// takeThread keeps the host's signals away from this goroutine's reads: XDMA throws a transfer
-// away at any signal. The thread ends with the goroutine.
-func (r *readAhead) takeThread() {
+// lockThreadAndBlockSignals protects this goroutine's reads: XDMA discards a transfer
+// at any signal. The thread ends with the goroutine.
+func (r *readAhead) lockThreadAndBlockSignals() {
 	runtime.LockOSThread()
 	var signals unix.Sigset_t
 	for _, s := range []unix.Signal{
@@ -143,7 +143,7 @@ func (r *readAhead) read(ctx context.Context, dst []byte) (block, error) {
 func (r *readAhead) Close() error {
 	r.stop()
 	r.begin()
-	for start := time.Now(); time.Since(start) < closePatience; {
+	for start := time.Now(); time.Since(start) < closeTimeout; {
 		select {
 		case <-r.done:
 			return nil

@@ -18,7 +18,7 @@ import (
 const (
 	// batchSize is the number of datagrams that one system call takes.
 	batchSize = 64
-	// socketBuffer is asked of the kernel. It rides out a tenth of a second at 40 MB/s.
+	// socketBuffer is asked of the kernel. It holds a tenth of a second at 40 MB/s.
 	socketBuffer = 8 << 20
 )
 
@@ -111,7 +111,7 @@ func (s *socket) bind(ip netip.Addr, local unix.Sockaddr, device int) error {
 	if set(unix.SOL_SOCKET, unix.SO_RCVBUFFORCE, socketBuffer) != nil {
 		_ = set(unix.SOL_SOCKET, unix.SO_RCVBUF, socketBuffer) // the kernel gives what it allows
 	}
-	s.room, _ = unix.GetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RCVBUF) // zero is taken for little
+	s.room, _ = unix.GetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RCVBUF) // on failure it is zero, and counts as small
 	err := set(unix.SOL_SOCKET, unix.SO_RXQ_OVFL, 1)
 	if ip.IsMulticast() { // other programs may listen to the group too
 		err = errors.Join(err, set(unix.SOL_SOCKET, unix.SO_REUSEADDR, 1))
@@ -143,8 +143,8 @@ func joinError(err error) error {
 	return err
 }
 
-// letCollect waits for more datagrams, as waking for each costs more than all else.
-func (s *socket) letCollect() {
+// waitForBatch waits for more datagrams, as waking for each costs more than all else.
+func (s *socket) waitForBatch() {
 	if s.room >= socketBuffer/2 {
 		time.Sleep(2 * time.Millisecond)
 		return

@@ -14,11 +14,11 @@ import (
 )
 
 const (
-	// senderPatience is how long the sender must be silent before another host may take its place.
-	senderPatience = time.Second
-	// silencePatience is how long the first datagram may take before the user is told.
-	silencePatience = 5 * time.Second
-	warningInterval = 5 * time.Second
+	// senderTimeout is how long the sender must be silent before another host may take its place.
+	senderTimeout = time.Second
+	// firstDatagramTimeout is how long the first datagram may take before the user is told.
+	firstDatagramTimeout = 5 * time.Second
+	warningInterval      = 5 * time.Second
 )
 
 func bindPackets(el *gstkit.Element, f *datagram.Format, stats *packetStats) {
@@ -58,15 +58,15 @@ type udpInput struct {
 
 	video []byte
 	runs  []block
-	// What of them has been read.
+	// How far video and runs have been read.
 	nextByte, nextRun int
 
-	sender      netip.Addr
-	heard       time.Time // from the sender or, with none yet, the time of the first read
-	toldSilence bool
-	drops       uint32 // the kernel's count, as far as the stream has been told
-	told        datagram.Stats
-	toldAt      time.Time
+	sender          netip.Addr
+	lastReceived    time.Time // from the sender or, with none yet, the time of the first read
+	warnedOfSilence bool
+	drops           uint32 // the kernel's count, as far as the stream has been told
+	reported        datagram.Stats
+	reportedAt      time.Time
 }
 
 func openUDP(location string, format datagram.Format, stats *packetStats) (input, error) {
@@ -95,11 +95,11 @@ func (u *udpInput) read(ctx context.Context, dst []byte) (block, error) {
 		if ctx.Err() != nil {
 			return block{}, ctx.Err()
 		}
-		if err := u.gather(); err != nil {
+		if err := u.receiveBatch(); err != nil {
 			return block{}, permanentError{fmt.Errorf("cannot receive on %s: %w", u.location, err)}
 		}
 		u.published.set(u.stream.Stats())
-		if warning := u.news(); warning != nil {
+		if warning := u.dueWarning(); warning != nil {
 			return block{warning: warning}, nil
 		}
 	}
@@ -114,8 +114,8 @@ func (u *udpInput) read(ctx context.Context, dst []byte) (block, error) {
 	return run, nil
 }
 
-// gather waits a short while for datagrams, and gives the stream those that have come.
-func (u *udpInput) gather() error {
+// receiveBatch waits a short while for datagrams, and gives the stream those that have come.
+func (u *udpInput) receiveBatch() error {
 	if !u.backlog {
 		dropped := u.dropped()
 		ready, err := u.await()
@@ -123,25 +123,25 @@ func (u *udpInput) gather() error {
 			return err
 		}
 		if ready {
-			u.letCollect()
+			u.waitForBatch()
 		} else {
-			u.noteDrops(dropped) // no datagram follows them to bring the news
+			u.noteDrops(dropped) // no later datagram has brought the kernel's count
 		}
 	}
 	now := time.Now()
-	if u.heard.IsZero() {
-		u.heard = now
+	if u.lastReceived.IsZero() {
+		u.lastReceived = now
 	}
 	err := u.receive(func(data []byte, from netip.Addr, dropped uint32) {
 		u.noteDrops(dropped)
 		if from != u.sender && u.sender.IsValid() {
-			if now.Sub(u.heard) < senderPatience {
+			if now.Sub(u.lastReceived) < senderTimeout {
 				u.stream.Reject(fmt.Errorf("it is from %v, and the video from %v", from, u.sender))
 				return
 			}
 			u.stream.Restart()
 		}
-		u.sender, u.heard = from, now
+		u.sender, u.lastReceived = from, now
 		u.stream.Add(data, now)
 	})
 	if !u.backlog {
@@ -157,21 +157,21 @@ func (u *udpInput) noteDrops(total uint32) {
 	}
 }
 
-// news returns what the user should be told, at most once in each warningInterval.
-func (u *udpInput) news() error {
+// dueWarning returns what the user should be told, at most once in each warningInterval.
+func (u *udpInput) dueWarning() error {
 	now, stats := time.Now(), u.stream.Stats()
-	if stats.Received == 0 && !u.toldSilence && now.Sub(u.heard) > silencePatience {
-		u.toldSilence = true
+	if stats.Received == 0 && !u.warnedOfSilence && now.Sub(u.lastReceived) > firstDatagramTimeout {
+		u.warnedOfSilence = true
 		return fmt.Errorf("nothing has arrived at %s: check the address that the sender uses, and any firewall; still waiting", u.location)
 	}
-	if now.Sub(u.toldAt) < warningInterval {
+	if now.Sub(u.reportedAt) < warningInterval {
 		return nil
 	}
 	var parts []string
-	if n := stats.Lost - u.told.Lost; n > 0 {
+	if n := stats.Lost - u.reported.Lost; n > 0 {
 		parts = append(parts, fmt.Sprintf("datagrams lost: %d", n))
 	}
-	if n := stats.Dropped - u.told.Dropped; n > 0 {
+	if n := stats.Dropped - u.reported.Dropped; n > 0 {
 		parts = append(parts, fmt.Sprintf("dropped by this machine's kernel: %d (%s)", n, u.dropAdvice()))
 	}
 	if u.stream.Remark != nil {
@@ -180,6 +180,6 @@ func (u *udpInput) news() error {
 	if parts == nil {
 		return nil
 	}
-	u.told, u.toldAt, u.stream.Remark = stats, now, nil
+	u.reported, u.reportedAt, u.stream.Remark = stats, now, nil
 	return errors.New(u.location + ": " + strings.Join(parts, "; "))
 }

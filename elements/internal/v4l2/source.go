@@ -15,19 +15,19 @@ const (
 	wakeInterval          = 20 * time.Millisecond
 	reopenInterval        = 250 * time.Millisecond
 	longestReopenInterval = 5 * time.Second
-	// silentWaits is how many such waits in a row make the element say that no frame comes.
-	silentWaits = int(3 * time.Second / wakeInterval)
+	// waitsBeforeWarning is how many such waits in a row make the element say that no frame comes.
+	waitsBeforeWarning = int(3 * time.Second / wakeInterval)
 )
 
 // state belongs to the streaming thread, from Start to Stop.
 type state struct {
-	device     string
-	assembler  assembler
-	failures   int    // of the device, since the last frame
-	away       bool   // the user has been told that the device is gone
-	lastCause  string // why it could not be reopened
-	continuous bool
-	lastTime   time.Duration
+	device       string
+	assembler    assembler
+	failures     int    // of the device, since the last frame
+	reportedGone bool   // the user has been told that the device is gone
+	lastCause    string // why it could not be reopened
+	continuous   bool
+	lastTime     time.Duration
 }
 
 type source struct {
@@ -138,7 +138,7 @@ func (s *source) Create(ctx context.Context) (frame gstkit.Buffer, err error) {
 		if failure, ok := errors.AsType[deviceError](err); ok {
 			err = s.recoverFrom(failure)
 		} else if errors.Is(err, gstkit.ErrNoBuffer) {
-			if waits, err = waits+1, nil; waits == silentWaits {
+			if waits, err = waits+1, nil; waits == waitsBeforeWarning {
 				s.el.Warn(fmt.Errorf("%s sends no whole frame: check the camera's power, cable and video output", s.state.device))
 			}
 		}
@@ -162,7 +162,7 @@ func (s *source) take(buffer gstkit.Buffer, caps gstkit.Structure) (gstkit.Buffe
 	if !r.frame.Valid() {
 		return r.frame, err
 	}
-	if st.away {
+	if st.reportedGone {
 		s.counters.reopened.Add(1)
 		s.el.Warn(fmt.Errorf("%s is back", st.device))
 	}
@@ -175,7 +175,7 @@ func (s *source) take(buffer gstkit.Buffer, caps gstkit.Structure) (gstkit.Buffe
 	st.lastTime = max(s.el.RunningTime()-s.session.age(buffer), st.lastTime+time.Millisecond, 0)
 	r.frame.SetTime(st.lastTime, period)
 	r.frame.SetOffset(s.counters.frames.Add(1) - 1 + s.counters.dropped())
-	st.continuous, st.away, st.failures, st.lastCause = true, false, 0, ""
+	st.continuous, st.reportedGone, st.failures, st.lastCause = true, false, 0, ""
 	return r.frame, nil
 }
 
@@ -184,7 +184,7 @@ func (s *source) take(buffer gstkit.Buffer, caps gstkit.Structure) (gstkit.Buffe
 func (s *source) recoverFrom(failure error) error {
 	st := &s.state
 	s.Stop()
-	if st.failures++; s.counters.frames.Load() == 0 && !st.away {
+	if st.failures++; s.counters.frames.Load() == 0 && !st.reportedGone {
 		if st.failures > 1 {
 			return fmt.Errorf("cannot read %s: %w", st.device, failure)
 		}
@@ -192,12 +192,12 @@ func (s *source) recoverFrom(failure error) error {
 			return nil
 		}
 	}
-	if st.away {
-		s.tellOnce(failure)
+	if st.reportedGone {
+		s.warnIfNewCause(failure)
 	} else {
 		s.el.Warn(fmt.Errorf("%s went away (%w): waiting for it to come back", st.device, failure))
 	}
-	st.away = true
+	st.reportedGone = true
 	return nil
 }
 
@@ -212,13 +212,13 @@ func (s *source) reopen(ctx context.Context) error {
 			return nil
 		}
 		if checkAccess(s.state.device) == nil {
-			s.tellOnce(err)
+			s.warnIfNewCause(err)
 		}
 	}
 }
 
-// tellOnce says why a device that is there again cannot be used.
-func (s *source) tellOnce(cause error) {
+// warnIfNewCause says why a device that is there again cannot be used.
+func (s *source) warnIfNewCause(cause error) {
 	if cause.Error() != s.state.lastCause {
 		s.state.lastCause = cause.Error()
 		s.el.Warn(fmt.Errorf("still waiting for %s: %w", s.state.device, cause))

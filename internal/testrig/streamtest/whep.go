@@ -18,7 +18,7 @@ import (
 	"github.com/pion/webrtc/v4"
 )
 
-var quiet = &logging.DefaultLoggerFactory{Writer: io.Discard, DefaultLogLevel: logging.LogLevelDisabled}
+var silentLogger = &logging.DefaultLoggerFactory{Writer: io.Discard, DefaultLogLevel: logging.LogLevelDisabled}
 
 // WHEPClient is a pion client of a WHEP endpoint.
 type WHEPClient struct {
@@ -31,7 +31,7 @@ type WHEPClient struct {
 
 // LoopbackSettings keeps a pion peer to IPv4 loopback.
 func LoopbackSettings() webrtc.SettingEngine {
-	settings := webrtc.SettingEngine{LoggerFactory: quiet}
+	settings := webrtc.SettingEngine{LoggerFactory: silentLogger}
 	settings.SetIncludeLoopbackCandidate(true)
 	settings.SetIPFilter(net.IP.IsLoopback)
 	settings.SetICEMulticastDNSMode(ice.MulticastDNSModeDisabled)
@@ -47,8 +47,8 @@ func PlayWHEP(url string, options Options) (*WHEPClient, error) {
 	if err != nil {
 		return nil, err
 	}
-	_ = conn.SetReadBuffer(1 << 20) // a wish: the kernel grants what it allows
-	mux := webrtc.NewICEUDPMux(quiet.NewLogger("ice"), lossyConn{conn, &c.Client, options.Lose})
+	_ = conn.SetReadBuffer(1 << 20) // the kernel may give less
+	mux := webrtc.NewICEUDPMux(silentLogger.NewLogger("ice"), lossyConn{conn, &c.Client, options.Lose})
 	settings := LoopbackSettings()
 	settings.SetSRTPReplayProtectionWindow(1024)
 	if options.TCP {
@@ -110,7 +110,7 @@ func (c *WHEPClient) negotiate(url string, options Options) error {
 
 // ReadInOrder passes on a track's packets until it ends, holding back those behind a gap until it is filled.
 func ReadInOrder(track *webrtc.TrackRemote, receive func(*rtp.Packet)) {
-	const patience = 400 // packets
+	const maxHeld = 400 // packets
 	held := map[uint16]*rtp.Packet{}
 	var next uint16
 	for first := true; ; first = false {
@@ -118,7 +118,7 @@ func ReadInOrder(track *webrtc.TrackRemote, receive func(*rtp.Packet)) {
 		if err != nil {
 			return
 		}
-		if first || len(held) > patience {
+		if first || len(held) > maxHeld {
 			clear(held)
 			next = packet.SequenceNumber
 		}

@@ -33,7 +33,7 @@ func ListenUDP(at netip.AddrPort) (*net.UDPConn, error) {
 	if err != nil {
 		return nil, bindError("UDP", at, err)
 	}
-	_ = conn.SetWriteBuffer(4 << 20) // a wish: the kernel grants what it allows
+	_ = conn.SetWriteBuffer(4 << 20) // the kernel may give less
 	return conn, nil
 }
 

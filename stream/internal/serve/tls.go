@@ -9,8 +9,8 @@ import (
 	"time"
 )
 
-// certificateLife is how long a certificate is used before its files are read again.
-const certificateLife = time.Minute
+// reloadInterval is how long a certificate is used before its files are read again.
+const reloadInterval = time.Minute
 
 // KeyPair names the PEM files of a certificate and its key. Its zero value means no TLS.
 type KeyPair struct{ Cert, Key string }
@@ -43,7 +43,7 @@ func (k KeyPair) Config() (*tls.Config, error) {
 	get := func(*tls.ClientHelloInfo) (*tls.Certificate, error) {
 		mu.Lock()
 		defer mu.Unlock()
-		if time.Since(loaded) > certificateLife {
+		if time.Since(loaded) > reloadInterval {
 			loaded = time.Now()
 			// In mid-renewal the files may not match; the old pair then serves another minute.
 			if renewed, err := tls.LoadX509KeyPair(k.Cert, k.Key); err == nil {

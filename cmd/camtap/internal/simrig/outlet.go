@@ -18,7 +18,7 @@ const outletFrames = 8
 type outlet struct {
 	path       string
 	file       *os.File // nil for a FIFO, which is opened for each reader
-	patient    bool     // a file loses no frame
+	neverDrops bool     // a file loses no frame
 	reading    atomic.Bool
 	free, full chan []byte
 }
@@ -45,7 +45,7 @@ func openOutlet(path string, overwrite bool) (*outlet, error) {
 		}
 	}
 	info, err = o.file.Stat()
-	o.patient = err == nil && info.Mode().IsRegular()
+	o.neverDrops = err == nil && info.Mode().IsRegular()
 	o.reading.Store(true)
 	return o, nil
 }
@@ -54,7 +54,7 @@ func (o *outlet) hasReader() bool { return o != nil && o.reading.Load() }
 
 // take lends a buffer for the next frame, unless nobody is ready for one.
 func (o *outlet) take(ctx context.Context, wait bool) (buffer []byte, ok bool) {
-	if !o.hasReader() || len(o.free) == 0 && !wait && !o.patient {
+	if !o.hasReader() || len(o.free) == 0 && !wait && !o.neverDrops {
 		return nil, false
 	}
 	select {

@@ -49,15 +49,15 @@ func servePlugged(ctx context.Context, camera *sim.Camera, line io.ReadWriteClos
 	}
 
 	ctx, stop := context.WithCancelCause(ctx)
-	var pumps sync.WaitGroup
-	pumps.Go(func() { stop(toHost(t, line)) })
-	pumps.Go(func() {
+	var copying sync.WaitGroup
+	copying.Go(func() { stop(toHost(t, line)) })
+	copying.Go(func() {
 		stop(fromHost(ctx, t, line, func() bool { return !options.CheckBaud || t.baud() == camera.Baud() }))
 	})
 	<-ctx.Done()
 	line.Close()
 	t.Close()
-	pumps.Wait()
+	copying.Wait()
 	return context.Cause(ctx)
 }
 
@@ -81,7 +81,7 @@ func fromHost(ctx context.Context, t *terminal, line io.Writer, audible func() b
 		switch {
 		case errors.Is(err, syscall.EIO): // no host
 			if err = nil; used {
-				used, err = false, t.tidy()
+				used, err = false, t.discardUnread()
 			}
 			err = errors.Join(err, sleep(ctx, pollInterval))
 		case err == nil && audible():

@@ -18,13 +18,13 @@ const (
 	maxLag = time.Second
 )
 
-// Options say where a camera's wires lead.
+// Options say where a camera's serial line and video go.
 type Options struct {
 	// Link, if set, is a symbolic link that is kept pointing at the terminal.
 	Link string
-	// CheckBaud makes the camera deaf while the terminal is set to another rate than its own.
+	// CheckBaud makes the camera ignore requests while the terminal is set to another rate than its own.
 	CheckBaud bool
-	// OnPort hears the terminal's path, at the start and after each replug.
+	// OnPort is called with the terminal's path, at the start and after each replug.
 	OnPort func(path string)
 
 	// Video, if set, is a new file, a FIFO or "-" for standard output.

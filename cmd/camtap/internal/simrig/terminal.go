@@ -91,8 +91,8 @@ func (t *terminal) baud() (rate int) {
 // A real port forgets that lock; a pseudo-terminal has to be replaced.
 var errLocked = errors.New("the terminal is still locked")
 
-// tidy discards what the last host left unread, as a real port does.
-func (t *terminal) tidy() error {
+// discardUnread discards what the last host left unread, as a real port does.
+func (t *terminal) discardUnread() error {
 	fd, err := unix.Open(t.path, unix.O_RDWR|unix.O_NOCTTY|unix.O_NONBLOCK|unix.O_CLOEXEC, 0)
 	if errors.Is(err, unix.EBUSY) {
 		if t.hasHost() {
