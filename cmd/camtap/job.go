@@ -19,17 +19,17 @@ import (
 func follow(ctx context.Context, cmd *cobra.Command, pipeline *elements.Pipeline, status func() (done float64, text string)) error {
 	bar := newProgress(cmd)
 	var drawing sync.Mutex
-	var painter sync.WaitGroup
-	painting, stop := context.WithCancel(ctx)
-	painter.Go(func() {
-		for more := true; more; more = pause(painting, progressInterval) {
+	var redrawing sync.WaitGroup
+	redrawCtx, stop := context.WithCancel(ctx)
+	redrawing.Go(func() {
+		for more := true; more; more = pause(redrawCtx, progressInterval) {
 			drawing.Lock()
 			bar.show(status())
 			drawing.Unlock()
 		}
 	})
 	defer bar.clear()
-	defer painter.Wait()
+	defer redrawing.Wait()
 	defer stop()
 	return pipeline.Wait(ctx, func(m elements.Message) {
 		if complaint := complaintIn(m); complaint != "" {
@@ -60,16 +60,11 @@ func shareRead(pipeline *elements.Pipeline, endless bool) float64 {
 	return -1
 }
 
-// counter reads a field of an element's stats.
-func counter(pipeline *elements.Pipeline, element, field string) uint64 {
-	stats, _ := pipeline.Get(element, "stats").(map[string]any)
-	count, _ := stats[field].(uint64)
-	return count
-}
+var counter = (*elements.Pipeline).Counter
 
-// inputCounter is counter over both inputs, where there are two.
+// inputCounter sums a counter over both inputs, where there are two.
 func inputCounter(pipeline *elements.Pipeline, element, field string) uint64 {
-	return counter(pipeline, element, field) + counter(pipeline, element+"2", field)
+	return pipeline.Counter(element, field) + pipeline.Counter(element+"2", field)
 }
 
 // concealedBy returns how many damaged frames a pipeline's parser, or its recording, has sent on.
