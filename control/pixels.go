@@ -1,5 +1,7 @@
 package control
 
+import "time"
+
 // PixelKind says what the values in a camera's frames are.
 type PixelKind int
 
@@ -37,13 +39,13 @@ const (
 )
 
 // Pixels tells what the camera's pixels mean. It never blocks and does not
-// allocate. The count of changes grows each time that the answer changes, so a
-// caller also sees a doubt that began and ended between two calls.
+// allocate. since is when the answer last changed, or zero if it never has:
+// frames made before then may mean something else.
 //
 // What a procedure sends through [Session.Run] is not followed.
-func (s *Session) Pixels() (now Pixels, changes uint64) {
+func (s *Session) Pixels() (now Pixels, since time.Time) {
 	state := s.pixels.published.Load()
-	return state.Pixels, state.changes
+	return state.Pixels, state.since
 }
 
 // ConfirmPixels is for a caller that saw a gap in the video. If a source was

@@ -133,8 +133,8 @@ func TestPixelsAreInDoubtBeforeTheFirstByte(t *testing.T) {
 		if _, err := session.Do(t.Context(), command); err != nil {
 			t.Fatal(err)
 		}
-		if now, after := session.Pixels(); now.Doubt != "" || after < before+2 {
-			t.Errorf("after %s: %+v, and %d changes", command, now, after-before)
+		if now, after := session.Pixels(); now.Doubt != "" || !after.After(before) {
+			t.Errorf("after %s: %+v, since %v", command, now, after)
 		}
 	}
 	if allocations := testing.AllocsPerRun(100, func() { session.Pixels() }); allocations > 0 {

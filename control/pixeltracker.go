@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 )
 
 // pixelTracker works out [Pixels] from the commands sent and the signs of a restart.
@@ -25,7 +26,7 @@ type pixelTracker struct {
 
 type publishedPixels struct {
 	Pixels
-	changes uint64
+	since time.Time
 }
 
 // pixelChoice is the state of the video source, or of the video interface.
@@ -55,7 +56,7 @@ func (t *pixelTracker) update(change func()) {
 	defer t.mu.Unlock()
 	change()
 	if old, now := t.published.Load(), t.current(); now != old.Pixels {
-		t.published.Store(&publishedPixels{now, old.changes + 1})
+		t.published.Store(&publishedPixels{now, time.Now()})
 	}
 	if t.needsResend(&t.source) || t.needsResend(&t.output) {
 		select {

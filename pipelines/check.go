@@ -17,6 +17,9 @@ func (s Source) PlanReadOnly(ctx context.Context, settings []string) (*Plan, err
 		return nil, invalidf("there is no input to read")
 	}
 	s.Port, s.Commands, s.Loop = "", "", false
+	if strings.EqualFold(s.Scale, autoScale) {
+		s.Scale = "" // it would ask the camera
+	}
 	p, err := s.Plan(ctx)
 	if err != nil {
 		return nil, err

@@ -47,7 +47,7 @@ type Source struct {
 	// Commands, separated by semicolons, run at the start and after each reconnect or restart of the camera.
 	Commands string
 
-	// Scale says what the pixels mean, as thermalscale's scale does.
+	// Scale says what the pixels mean, as thermalscale's scale does. With Port, the camera is set to send temperatures.
 	Scale string
 	// Merge joins an AD-081CL's two pictures, as dualccdmerge's mode does.
 	Merge string
@@ -87,7 +87,9 @@ func (s Source) Plan(ctx context.Context) (*Plan, error) {
 		return nil, err
 	}
 	s.planControl(p)
-	s.planScale(p)
+	if err := s.planScale(p); err != nil {
+		return nil, err
+	}
 	return p, nil
 }
 

@@ -3,6 +3,8 @@ package wire
 import (
 	"encoding/binary"
 	"fmt"
+
+	"github.com/camtap/camtap/imaging"
 )
 
 // MaxSize is the largest width and the largest height of a frame.
@@ -49,6 +51,9 @@ type Format struct {
 	// °C = value × TempScale + TempOffset.
 	TempScale, TempOffset float64
 }
+
+// Scale is that of the main picture.
+func (f Format) Scale() imaging.Scale { return imaging.Scale{Step: f.TempScale, Offset: f.TempOffset} }
 
 // String describes the format for people.
 func (f Format) String() string {

@@ -120,7 +120,7 @@ func (w *videoWatcher) takeFrames(ctx context.Context, enough func()) error {
 		}
 	})
 	err := w.pipeline.Wait(ctx, func(m elements.Message) {
-		if text := complaintIn(m); text != "" && len(v.Warnings) < maxWarnings && !slices.Contains(v.Warnings, text) {
+		if text := warningIn(m); text != "" && len(v.Warnings) < maxWarnings && !slices.Contains(v.Warnings, text) {
 			v.Warnings = append(v.Warnings, text)
 		}
 	})

@@ -106,7 +106,7 @@ func (j *decodeJob) plan(ctx context.Context) (*pipelines.Plan, error) {
 
 func (j *decodeJob) follow(ctx context.Context, cmd *cobra.Command, pipeline *elements.Pipeline) error {
 	return follow(ctx, cmd, pipeline, func() (float64, string) {
-		return shareRead(pipeline, !isFile(j.source.Input)), fmt.Sprintf("decoding: %d frames", counter(pipeline, "counted", "num-buffers"))
+		return shareRead(pipeline, !isFile(j.source.Input)), fmt.Sprintf("decoding: %d frames", pipeline.Counter("counted", "num-buffers"))
 	})
 }
 
@@ -185,7 +185,7 @@ func (j *decodeJob) toVideo(cmd *cobra.Command, muxer string) error {
 	defer pipeline.Close()
 
 	err = j.follow(cmd.Context(), cmd, pipeline)
-	frames := counter(pipeline, "counted", "num-buffers")
+	frames := pipeline.Counter("counted", "num-buffers")
 	if err != nil && (frames == 0 || !errors.Is(err, context.Canceled)) {
 		return err
 	}

@@ -32,16 +32,16 @@ func follow(ctx context.Context, cmd *cobra.Command, pipeline *elements.Pipeline
 	defer redrawing.Wait()
 	defer stop()
 	return pipeline.Wait(ctx, func(m elements.Message) {
-		if complaint := complaintIn(m); complaint != "" {
+		if warning := warningIn(m); warning != "" {
 			drawing.Lock()
 			defer drawing.Unlock()
 			bar.clear()
-			tell(cmd, "%s", complaint)
+			tell(cmd, "%s", warning)
 		}
 	})
 }
 
-func complaintIn(m elements.Message) string {
+func warningIn(m elements.Message) string {
 	switch {
 	case m.Warning != nil:
 		return m.Warning.Error()
@@ -59,8 +59,6 @@ func shareRead(pipeline *elements.Pipeline, endless bool) float64 {
 	}
 	return -1
 }
-
-var counter = (*elements.Pipeline).Counter
 
 // inputCounter sums a counter over both inputs, where there are two.
 func inputCounter(pipeline *elements.Pipeline, element, field string) uint64 {

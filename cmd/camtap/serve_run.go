@@ -89,15 +89,23 @@ func (s *server) wait(ctx context.Context) error {
 }
 
 func (s *server) hear(m elements.Message) {
-	if complaint := complaintIn(m); complaint != "" {
-		s.log.Print(complaint)
+	if warning := warningIn(m); warning != "" {
+		s.log.Print(warning)
 	}
-	if m.Name == "camtap-alarm" {
-		state := "cleared"
+	switch m.Name {
+	case "camtap-alarm":
+		state, value := "cleared", fmt.Sprintf("%.1f %v", m.Fields["value"], m.Fields["unit"])
 		if m.Fields["active"] == true {
 			state = "raised"
 		}
-		s.log.Printf("%v alarm %s in %v: %.1f %v", m.Fields["kind"], state, m.Fields["region"], m.Fields["value"], m.Fields["unit"])
+		if m.Fields["over-range"] == true {
+			value = "over range"
+		}
+		s.log.Printf("%v alarm %s in %v: %s", m.Fields["kind"], state, m.Fields["region"], value)
+	case "camtap-notice-over":
+		s.log.Printf("no longer so: %v", m.Fields["text"])
+	case "camtap-scale":
+		s.log.Printf("the scale is %v: it agrees with the core's centre reading", m.Fields["scale"])
 	}
 }
 

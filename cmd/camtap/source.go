@@ -42,7 +42,7 @@ func (f *sourceFlags) addFormat(cmd *cobra.Command) {
 	flags.IntVar(&f.DMA.Size, "dma-size", 0, "the `bytes` in each read of a device")
 	flags.Int64Var(&f.DMA.Address, "dma-address", 0, "the frame's `address` in the card's memory")
 	flags.StringVar(&f.SecondInput, "second-input", "", "`path` or address of an AD-081CL's second cable, for --merge")
-	addChoiceFlag(cmd, &f.Scale, "scale", "what the pixels mean as temperatures", "iray", "iray-dual", "iray-body", "linear")
+	addChoiceFlag(cmd, &f.Scale, "scale", "what the pixels mean as temperatures", "iray", "iray-dual", "iray-body", "linear", "auto")
 	addChoiceFlag(cmd, &f.Merge, "merge", "join an AD-081CL's two pictures", "hdr", "interleave", "piv")
 	flags.BoolVar(&f.Aux, "aux", false, "take the second picture of a link that has two")
 	flags.StringArrayVar(&f.settings, "set", nil,
@@ -76,6 +76,9 @@ func (f *sourceFlags) apply(plan *pipelines.Plan) error {
 func (f *sourceFlags) checkFile(ctx context.Context) error {
 	trial := f.Source
 	trial.Loop, trial.Port, trial.Commands = false, "", ""
+	if strings.EqualFold(trial.Scale, "auto") {
+		trial.Scale = "iray" // There is no core to ask, and any will do.
+	}
 	plan, err := trial.Plan(ctx)
 	if err != nil {
 		return err

@@ -5,7 +5,7 @@ type Alarm uint8
 
 // The alarms.
 const (
-	// High is raised when a region's maximum reaches its high limit.
+	// High is raised when a region's maximum reaches its high limit, or is a temperature over range.
 	High Alarm = 1 << iota
 	// Low is raised when a region's minimum falls to its low limit.
 	Low
@@ -20,6 +20,8 @@ type Change struct {
 	Kind         Alarm
 	Active       bool
 	Value, Limit float64
+	// OverRange is true if Value is only a lower bound.
+	OverRange bool
 }
 
 // judge sets now's alarms, and reports those that differ from before.
@@ -27,10 +29,11 @@ func (m *Meter) judge(now Reading, before *Reading, s *Settings) Reading {
 	sides := [...]struct {
 		kind            Alarm
 		sign, value     float64
+		over            bool
 		limit, oldLimit *float64
 	}{
-		{High, 1, now.Max, now.Region.Limits.High, before.Region.Limits.High},
-		{Low, -1, now.Min, now.Region.Limits.Low, before.Region.Limits.Low},
+		{High, 1, now.Max, now.OverRange.Max, now.Region.Limits.High, before.Region.Limits.High},
+		{Low, -1, now.Min, now.OverRange.Min, now.Region.Limits.Low, before.Region.Limits.Low},
 	}
 	for _, side := range sides {
 		was := before.Alarm&side.kind != 0
@@ -38,7 +41,9 @@ func (m *Meter) judge(now Reading, before *Reading, s *Settings) Reading {
 		switch {
 		case limit == nil || now.Pixels == 0:
 			active, limit = false, side.oldLimit
-		case s.HoldAlarms:
+		case s.HoldAlarms || now.Region.Limits.Suspended(m.report.Scale):
+		case side.kind == High && side.over && m.report.Scale.Radiometric():
+			active = true // it may be past any limit
 		case was:
 			active = side.sign*(side.value-*limit) >= -s.Hysteresis
 		default:
@@ -48,7 +53,7 @@ func (m *Meter) judge(now Reading, before *Reading, s *Settings) Reading {
 			now.Alarm |= side.kind
 		}
 		if active != was {
-			m.report.Changes = append(m.report.Changes, Change{now.Region.Name, side.kind, active, side.value, *limit})
+			m.report.Changes = append(m.report.Changes, Change{now.Region.Name, side.kind, active, side.value, *limit, side.over})
 		}
 	}
 	return now

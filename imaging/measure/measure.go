@@ -21,6 +21,14 @@ type Reading struct {
 	// MinAt and MaxAt are the first pixels that have those values.
 	MinAt, MaxAt, CentreAt image.Point
 	Alarm                  Alarm
+	// OverRange has the values that rest on a saturated pixel. The truth may be any higher.
+	OverRange OverRange
+}
+
+// OverRange says which of a reading's values are only lower bounds.
+type OverRange struct {
+	// Max holds for the mean too.
+	Min, Max, Centre bool
 }
 
 // Report is what one frame holds.
@@ -46,6 +54,8 @@ type Settings struct {
 	Hysteresis float64
 	// HoldAlarms leaves alarms as they are, for a frame that is not to be trusted.
 	HoldAlarms bool
+	// Depth is the number of significant bits in a pixel, or 0 for 16.
+	Depth int
 }
 
 // Meter measures a stream of frames. The zero value is ready for use.
@@ -61,13 +71,13 @@ func (m *Meter) Measure(src imaging.Plane[uint16], scale imaging.Scale, s Settin
 	r.Scale, r.Changes = scale, r.Changes[:0]
 
 	whole := Region{Name: FrameName, Shape: Box, To: image.Pt(src.Width-1, src.Height-1), Limits: s.Limits}
-	r.Frame = m.judge(read(src, scale, whole), &r.Frame, &s)
+	r.Frame = m.judge(read(src, scale, s.Depth, whole), &r.Frame, &s)
 	for _, region := range s.Regions {
 		before := &Reading{}
 		if i := indexOf(m.before, region.Name); i >= 0 {
 			before = &m.before[i]
 		}
-		r.Regions = append(r.Regions, m.judge(read(src, scale, region), before, &s))
+		r.Regions = append(r.Regions, m.judge(read(src, scale, s.Depth, region), before, &s))
 	}
 	for i := range m.before {
 		// A region that is taken away takes its alarms with it.
@@ -96,7 +106,7 @@ type tally struct {
 	minAt, maxAt    image.Point
 }
 
-func read(src imaging.Plane[uint16], scale imaging.Scale, region Region) Reading {
+func read(src imaging.Plane[uint16], scale imaging.Scale, depth int, region Region) Reading {
 	t := tally{least: math.MaxInt, greatest: -1}
 	var centre image.Point
 	if region.Shape == Line {
@@ -114,6 +124,10 @@ func read(src imaging.Plane[uint16], scale imaging.Scale, region Region) Reading
 		Max: scale.Value(float64(t.greatest)), MaxAt: t.maxAt,
 		Centre: scale.Value(float64(src.At(centre.X, centre.Y))), CentreAt: centre,
 		Mean: scale.Value(float64(t.sum) / float64(t.pixels)),
+		OverRange: OverRange{
+			Min: scale.OverRange(uint16(t.least), depth), Max: scale.OverRange(uint16(t.greatest), depth),
+			Centre: scale.OverRange(src.At(centre.X, centre.Y), depth),
+		},
 	}
 }
 

@@ -1,9 +1,11 @@
 package measure
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"image"
+	"math"
 	"slices"
 	"strings"
 	"unicode"
@@ -42,12 +44,6 @@ type Region struct {
 	Limits   Limits
 }
 
-// Limits are the values at which alarms are raised, in the unit of the frame's
-// scale. A nil limit raises none.
-type Limits struct {
-	High, Low *float64
-}
-
 // ParseRegions reads a list such as
 //
 //	door box 10 20 100 80 high=40 low=5; pipe spot 320 256; wire line 0 10 639 40
@@ -61,15 +57,50 @@ func ParseRegions(text string) ([]Region, error) {
 	regions := make([]Region, 0, len(entries))
 	for _, words := range entries {
 		region, err := parseRegion(words)
-		if err == nil && slices.ContainsFunc(regions, func(r Region) bool { return r.Name == region.Name }) {
-			err = errors.New("another region has that name")
-		}
 		if err != nil {
 			return nil, fmt.Errorf("region %q: %w", strings.Join(words, " "), err)
 		}
 		regions = append(regions, region)
 	}
+	if err := CheckRegions(regions); err != nil {
+		return nil, err
+	}
 	return regions, nil
+}
+
+// CheckRegions reports why ParseRegions could not have given a list.
+func CheckRegions(regions []Region) error {
+	if len(regions) > MaxRegions {
+		return fmt.Errorf("there are %d regions; the limit is %d", len(regions), MaxRegions)
+	}
+	for i, r := range regions {
+		err := cmp.Or(CheckName(r.Name), r.checkPlace(), r.Limits.Check())
+		if slices.ContainsFunc(regions[:i], func(other Region) bool { return other.Name == r.Name }) {
+			err = errors.New("another region has that name")
+		}
+		if err != nil {
+			return fmt.Errorf("region %q: %w", r.Name, err)
+		}
+	}
+	return nil
+}
+
+func (r Region) checkPlace() error {
+	numbers := []int{r.From.X, r.From.Y, r.To.X, r.To.Y}
+	switch size := r.To.Sub(r.From).Add(image.Pt(1, 1)); {
+	case r.Shape == Box && (size.X < 1 || size.Y < 1):
+		return fmt.Errorf("a box of %d × %d holds no pixel", size.X, size.Y)
+	case r.Shape == Box:
+		numbers[2], numbers[3] = size.X, size.Y
+	case r.Shape != Line && (r.Shape != Spot || r.From != r.To):
+		return errors.New("it is not a spot, a line or a box")
+	}
+	for _, n := range numbers {
+		if n < 0 || n > math.MaxUint16 {
+			return fmt.Errorf("%d is not a whole number of pixels from 0 to %d", n, math.MaxUint16)
+		}
+	}
+	return nil
 }
 
 func parseRegion(words []string) (Region, error) {
@@ -78,9 +109,6 @@ func parseRegion(words []string) (Region, error) {
 		return Region{}, errors.New(forms)
 	}
 	r := Region{Name: words[0], Shape: Shape(strings.ToLower(words[1]))}
-	if err := CheckName(r.Name); err != nil {
-		return r, err
-	}
 	place := words[2:]
 	if i := slices.IndexFunc(place, func(word string) bool { return strings.Contains(word, "=") }); i >= 0 {
 		var err error
@@ -129,36 +157,6 @@ func CheckName(name string) error {
 	return nil
 }
 
-// ParseLimits reads "high=VALUE low=VALUE". Either or both may be left out.
-func ParseLimits(text string) (Limits, error) {
-	entries, err := syntax.Entries(text, 2)
-	if err != nil {
-		return Limits{}, fmt.Errorf("alarm limits: %w", err)
-	}
-	return parseLimits(slices.Concat(entries...))
-}
-
-func parseLimits(words []string) (Limits, error) {
-	var limits Limits
-	slots := map[string]**float64{"high": &limits.High, "low": &limits.Low}
-	for _, word := range words {
-		key, text, _ := strings.Cut(word, "=")
-		slot := slots[strings.ToLower(key)]
-		if slot == nil || *slot != nil {
-			return Limits{}, fmt.Errorf("want high=VALUE and low=VALUE, once each; got %q", word)
-		}
-		value, err := syntax.Number(text)
-		if err != nil {
-			return Limits{}, err
-		}
-		*slot = &value
-	}
-	if limits.High != nil && limits.Low != nil && *limits.Low >= *limits.High {
-		return Limits{}, fmt.Errorf("low=%v is not below high=%v", *limits.Low, *limits.High)
-	}
-	return limits, nil
-}
-
 // FormatRegions writes the list that ParseRegions reads. Names that come from
 // elsewhere must first pass CheckName.
 func FormatRegions(regions []Region) string {
@@ -179,18 +177,6 @@ func (r Region) String() string {
 		text += fmt.Sprintf(" %d %d", r.To.X-r.From.X+1, r.To.Y-r.From.Y+1)
 	}
 	return strings.TrimSpace(text + " " + r.Limits.String())
-}
-
-// String writes the limits as ParseLimits reads them.
-func (l Limits) String() string {
-	var words []string
-	if l.High != nil {
-		words = append(words, fmt.Sprint("high=", *l.High))
-	}
-	if l.Low != nil {
-		words = append(words, fmt.Sprint("low=", *l.Low))
-	}
-	return strings.Join(words, " ")
 }
 
 // Bounds returns the least rectangle that holds the region.

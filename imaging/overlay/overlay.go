@@ -34,12 +34,17 @@ func Readings(dst *palette.Picture, frame *measure.Reading, regions []measure.Re
 	lines := [...]struct {
 		label string
 		value float64
+		over  bool
 		alarm measure.Alarm
-	}{{"max ", frame.Max, measure.High}, {"min ", frame.Min, measure.Low}, {"ctr ", frame.Centre, 0}}
+	}{
+		{"max ", frame.Max, frame.OverRange.Max, measure.High},
+		{"min ", frame.Min, frame.OverRange.Min, measure.Low},
+		{"ctr ", frame.Centre, frame.OverRange.Centre, 0},
+	}
 	at := image.Pt(p.margin(), p.margin())
 	for _, line := range lines {
 		var buffer [48]byte
-		text := appendValue(append(buffer[:0], line.label...), line.value, celsius)
+		text := appendReading(append(buffer[:0], line.label...), line.value, line.over, celsius)
 		if frame.Alarm&line.alarm != 0 {
 			text = append(text, " ALARM"...)
 		}
@@ -62,12 +67,12 @@ func (p pen) region(r *measure.Reading, celsius bool) {
 		p.frame(bounds.Inset(-1), black)
 		p.frame(bounds, colour)
 	}
-	value := r.Max
+	value, over := r.Max, r.OverRange.Max
 	if r.Alarm == measure.Low {
-		value = r.Min
+		value, over = r.Min, r.OverRange.Min
 	}
 	var buffer [192]byte
-	text := appendValue(append(append(buffer[:0], r.Region.Name...), ' '), value, celsius)
+	text := appendReading(append(append(buffer[:0], r.Region.Name...), ' '), value, over, celsius)
 	p.text(label.Sub(image.Pt(0, p.lineHeight()+1)), text, colour)
 }
 
@@ -110,6 +115,13 @@ func ColourScale(dst *palette.Picture, colours palette.Palette, isotherms []pale
 		y := bar.Max.Y - 1 - i*(bar.Dy()-1)/gaps
 		p.text(image.Pt(bar.Min.X-p.margin()-p.textWidth(text), y-p.lineHeight()/2), text, white)
 	}
+}
+
+func appendReading(text []byte, value float64, overRange, celsius bool) []byte {
+	if overRange {
+		return append(text, "over range"...)
+	}
+	return appendValue(text, value, celsius)
 }
 
 func appendValue(text []byte, value float64, celsius bool) []byte {

@@ -118,8 +118,8 @@ func probeRecording(ctx context.Context, path string, options Options) (*Report,
 	defer file.Close()
 	r := &Report{
 		Form: "recording", Interface: "recording", Link: fmt.Sprintf("camtap recording, version %d", recording.Version),
-		Width: file.Width, Height: file.Height, Depth: file.Scale.Depth,
-		TempScale: file.Scale.TempScale, TempOffset: file.Scale.TempOffset,
+		Width: file.Width, Height: file.Height, Depth: file.Pixels.Depth,
+		TempScale: file.Pixels.Scale.Step, TempOffset: file.Pixels.Scale.Offset,
 		FrameRate: float64(file.RateNum) / float64(file.RateDen),
 		Pipeline:  launchLine("recordingsrc", path, "", false),
 	}

@@ -32,12 +32,12 @@ func (h *Header) tags() []byte {
 	}
 	add(tagVersion, strconv.Itoa(Version))
 	add(tagFramerate, fmt.Sprintf("%d/%d", h.RateNum, h.RateDen))
-	if h.Scale.Depth != 0 {
-		add(tagDepth, strconv.Itoa(h.Scale.Depth))
+	if h.Pixels.Depth != 0 {
+		add(tagDepth, strconv.Itoa(h.Pixels.Depth))
 	}
-	if h.Scale.TempScale != 0 {
-		add(tagTempScale, strconv.FormatFloat(h.Scale.TempScale, 'g', -1, 64))
-		add(tagTempOffset, strconv.FormatFloat(h.Scale.TempOffset, 'g', -1, 64))
+	if h.Pixels.Scale.Step != 0 {
+		add(tagTempScale, strconv.FormatFloat(h.Pixels.Scale.Step, 'g', -1, 64))
+		add(tagTempOffset, strconv.FormatFloat(h.Pixels.Scale.Offset, 'g', -1, 64))
 	}
 	return element(idTags, element(idTag, content))
 }
@@ -81,15 +81,15 @@ func (h *Header) readTags(tags body) error {
 	}
 	var num, den int32
 	_, err := fmt.Sscanf(values[tagFramerate]+" "+values[tagDepth]+" "+values[tagTempScale]+" "+values[tagTempOffset],
-		"%d/%d %d %g %g", &num, &den, &h.Scale.Depth, &h.Scale.TempScale, &h.Scale.TempOffset)
-	if err != nil || num < 0 || den < 1 || !h.Scale.valid() {
+		"%d/%d %d %g %g", &num, &den, &h.Pixels.Depth, &h.Pixels.Scale.Step, &h.Pixels.Scale.Offset)
+	if err != nil || num < 0 || den < 1 || !h.Pixels.valid() {
 		return errors.New("the recording's CAMTAP tags are damaged")
 	}
 	h.RateNum, h.RateDen = int(num), int(den)
 	return nil
 }
 
-func (s Scale) valid() bool {
-	sum := s.TempScale + s.TempOffset
+func (s Pixels) valid() bool {
+	sum := s.Scale.Step + s.Scale.Offset
 	return s.Depth >= 0 && s.Depth <= 16 && !math.IsNaN(sum) && !math.IsInf(sum, 0)
 }

@@ -190,7 +190,7 @@ func (r *Reader) decodeBlock(block, group body) (Frame, error) {
 	frame := Frame{
 		Time:     max(0, time.Duration(r.clusterTime+int64(int16(binary.BigEndian.Uint16(block))))*r.tick),
 		Duration: max(0, time.Duration(group.child(idBlockDuration).number())*r.tick),
-		Scale:    r.Scale,
+		Pixels:   r.Pixels,
 		Data:     block[3:],
 	}
 	if frame.Duration == 0 && r.RateNum > 0 {
@@ -200,8 +200,8 @@ func (r *Reader) decodeBlock(block, group body) (Frame, error) {
 		if more.child(idBlockAddID).number() != noteID {
 			continue
 		}
-		note := frameNote{Scale: &frame.Scale}
-		if json.Unmarshal(more.child(idBlockAdditional), &note) != nil || !frame.Scale.valid() {
+		note := frameNote{Pixels: frame.Pixels.stored()}
+		if json.Unmarshal(more.child(idBlockAdditional), &note) != nil || !frame.Pixels.valid() {
 			return Frame{}, errMalformed
 		}
 		frame.Damaged, frame.Facts = note.Damaged, note.Facts

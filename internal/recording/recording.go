@@ -7,6 +7,8 @@ import (
 	"errors"
 	"os"
 	"time"
+
+	"github.com/camtap/camtap/imaging"
 )
 
 // Version is the format version that is written, and the newest that is read.
@@ -34,13 +36,20 @@ var (
 	ErrChecksum = errors.New("a frame fails its checksum")
 )
 
-// Scale says what pixel values mean.
-type Scale struct {
+// Pixels says what the values in a frame mean.
+type Pixels struct {
 	// Depth is the number of bits in use, or 0 if it was not stated.
-	Depth int `json:"bpp"`
-	// °C = value × TempScale + TempOffset. TempScale is 0 if the pixels are not temperatures.
-	TempScale  float64 `json:"temp_scale"`
-	TempOffset float64 `json:"temp_offset"`
+	Depth int
+	Scale imaging.Scale
+}
+
+// stored lends the fields under the names that a frame's note has for them.
+func (p *Pixels) stored() any {
+	return &struct {
+		Depth  *int     `json:"bpp"`
+		Step   *float64 `json:"temp_scale"`
+		Offset *float64 `json:"temp_offset"`
+	}{&p.Depth, &p.Scale.Step, &p.Scale.Offset}
 }
 
 // Header describes a recording.
@@ -48,8 +57,8 @@ type Header struct {
 	Width, Height int
 	// RateNum / RateDen is the nominal frame rate; 0/1 if there is none.
 	RateNum, RateDen int
-	// Scale is that of the first frame.
-	Scale Scale
+	// Pixels holds for each frame that has no note of its own.
+	Pixels Pixels
 	// Started is the time of day at the first frame.
 	Started time.Time
 	// Codec is FFV1's configuration record.
@@ -60,7 +69,7 @@ type Header struct {
 type Frame struct {
 	// Time counts from the first frame.
 	Time, Duration time.Duration
-	Scale          Scale
+	Pixels         Pixels
 	// Damaged is set if the link damaged the frame and rows were concealed.
 	Damaged bool
 	// Facts is the frame's meta as a serialised GstStructure, if it had any.
@@ -71,7 +80,7 @@ type Frame struct {
 // frameNote is stored beside a frame of which the header does not say all.
 type frameNote struct {
 	Damaged bool   `json:"damaged,omitempty"`
-	Scale   *Scale `json:"scale,omitempty"`
+	Pixels  any    `json:"scale,omitempty"`
 	Facts   string `json:"facts,omitempty"`
 }
 

@@ -13,6 +13,8 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"github.com/camtap/camtap/imaging"
 )
 
 // disk is a file on a disk with little room.
@@ -37,13 +39,13 @@ func (*disk) Close() error                { return nil }
 
 var (
 	sampleHeader = Header{
-		Width: 160, Height: 120, RateNum: 30000, RateDen: 1001, Scale: Scale{14, 1.0 / 30, -273.15},
+		Width: 160, Height: 120, RateNum: 30000, RateDen: 1001, Pixels: Pixels{14, imaging.IRayDual()},
 		Started: time.Date(2024, 1, 2, 3, 4, 5, 6, time.UTC), Codec: []byte("configuration"),
 	}
 	sampleFrames = []Frame{
-		{Time: 0, Duration: 33366667, Scale: sampleHeader.Scale, Data: []byte("first")},
-		{Time: 33366667, Duration: 5, Scale: sampleHeader.Scale, Damaged: true, Facts: `f, note="a\"b";`, Data: bytes.Repeat([]byte("second"), 50)},
-		{Time: 1000 * time.Hour, Duration: 7, Scale: Scale{Depth: 14}, Data: []byte("third")},
+		{Time: 0, Duration: 33366667, Pixels: sampleHeader.Pixels, Data: []byte("first")},
+		{Time: 33366667, Duration: 5, Pixels: sampleHeader.Pixels, Damaged: true, Facts: `f, note="a\"b";`, Data: bytes.Repeat([]byte("second"), 50)},
+		{Time: 1000 * time.Hour, Duration: 7, Pixels: Pixels{Depth: 14}, Data: []byte("third")},
 	}
 )
 
@@ -205,7 +207,7 @@ func FuzzReader(f *testing.F) {
 	f.Fuzz(func(t *testing.T, content []byte) {
 		frames, _, _ := replay(content)
 		for _, frame := range frames {
-			if frame.Time < 0 || !frame.Scale.valid() || !bytes.Contains(content, frame.Data) {
+			if frame.Time < 0 || !frame.Pixels.valid() || !bytes.Contains(content, frame.Data) {
 				t.Errorf("got %+v", frame)
 			}
 		}

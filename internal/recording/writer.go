@@ -133,8 +133,8 @@ func (w *Writer) Write(frame Frame) error {
 // after one write and has its own checksum.
 func (w *Writer) encodeCluster(frame Frame) error {
 	note := frameNote{Damaged: frame.Damaged, Facts: frame.Facts}
-	if frame.Scale != w.header.Scale {
-		note.Scale = &frame.Scale
+	if frame.Pixels != w.header.Pixels {
+		note.Pixels = frame.Pixels.stored()
 	}
 	after := number(idBlockDuration, frame.Duration)
 	if note != (frameNote{}) {

@@ -16,7 +16,7 @@ type frameLimits struct {
 }
 
 func frameLimitsOf(settings *measure.Settings) *frameLimits {
-	out := &frameLimits{Hysteresis: settings.Hysteresis}
+	out := &frameLimits{limits: limits{Unit: settings.Limits.Unit}, Hysteresis: settings.Hysteresis}
 	// Copies, since a patch is decoded over them.
 	if high := settings.Limits.High; high != nil {
 		out.High = new(*high)
@@ -54,8 +54,8 @@ func (h *Handler) patchAlarms(r *http.Request) (any, error) {
 	if err := decodeJSON(body, wanted); err != nil {
 		return nil, err
 	}
-	checked, err := measure.ParseLimits(measure.Limits(wanted.limits).String())
-	if err != nil {
+	checked := wanted.plain()
+	if err := checked.Check(); err != nil {
 		return nil, badRequest("%w", err)
 	}
 	if wanted.Hysteresis < 0 || wanted.Hysteresis > maxHysteresis {

@@ -41,7 +41,9 @@ type Status struct {
 	// Streams has the console's own stream first.
 	Streams []stream.Stats
 	Picture *Picture
-	Link    *Link
+	// Video is the part of Picture that the stream shows. Nil stands for all of it.
+	Video *Window
+	Link  *Link
 	// Measuring is what is to be measured, and Report the outcome for the latest frame.
 	Measuring *measure.Settings
 	Report    *measure.Report
@@ -51,6 +53,8 @@ type Status struct {
 	Restart   *Restart
 	// Alarms are the latest changes of alarm, oldest first.
 	Alarms []Alarm
+	// Notices are faults that last, such as a suspended limit.
+	Notices []string
 }
 
 // Picture is the format of the frames that are measured. Every position is in its pixels.
@@ -61,6 +65,18 @@ type Picture struct {
 	Depth int `json:"depth,omitempty"`
 	// Unit is "celsius" or "counts".
 	Unit string `json:"unit"`
+	// Withheld is why a stream of temperatures has counts for now: "doubt", "levels" or "altered".
+	Withheld string `json:"withheld,omitempty"`
+}
+
+// Window is a part of the picture, measured from its top left edge.
+type Window struct {
+	X      float64 `json:"x"`
+	Y      float64 `json:"y"`
+	Width  float64 `json:"width"`
+	Height float64 `json:"height"`
+	// Unknown is true if an element has moved pixels without saying where. The rest then means nothing.
+	Unknown bool `json:"unknown,omitempty"`
 }
 
 // Link is what the parser of the video link has counted.
@@ -118,6 +134,8 @@ type Alarm struct {
 	Value  float64 `json:"value"`
 	Limit  float64 `json:"limit"`
 	Unit   string  `json:"unit"`
+	// OverRange is true if Value is only a lower bound.
+	OverRange bool `json:"over_range,omitempty"`
 }
 
 // Setting is an adjustment of the picture, such as "agc.mode".
@@ -133,6 +151,14 @@ type Setting struct {
 	Max     float64  `json:"max"`
 	Step    float64  `json:"step,omitempty"`
 	Choices []Choice `json:"choices,omitempty"`
+	// Title and Panel, if set, replace the two parts of the name on the page. Example is a placeholder.
+	Title   string `json:"title,omitempty"`
+	Panel   string `json:"panel,omitempty"`
+	Example string `json:"example,omitempty"`
+	// Modes, if set, are the values of its group's "mode" in which the setting has an effect.
+	Modes []string `json:"modes,omitempty"`
+	// Below names the setting that is the upper end of a range whose lower end this is.
+	Below string `json:"below,omitempty"`
 }
 
 // Choice is one value of a [Setting]. A palette has its colours, from cold to hot.

@@ -93,25 +93,27 @@ func tabulate(samples []sample) [][]string {
 	for i, s := range samples {
 		row := make([]string, len(header))
 		row[0] = s.Time.Format("2006-01-02T15:04:05.000Z07:00")
-		put := func(title string, value float64) {
+		put := func(title string, value float64, overRange bool) {
 			if _, known := columns[title]; !known {
 				columns[title] = len(header)
 				header, row = append(header, plainText(title)), append(row, "")
 			}
 			row[columns[title]] = strconv.FormatFloat(value, 'f', -1, 64)
+			if overRange {
+				row[columns[title]] = "over range"
+			}
 		}
 		if m := s.Measurement; m != nil {
 			row[1] = m.Unit
 			for _, each := range append([]result{m.result}, m.Regions...) {
-				put(each.Name+" min", each.Min)
-				put(each.Name+" max", each.Max)
-				put(each.Name+" mean", each.Mean)
-				put(each.Name+" center", each.Center)
+				for i, value := range each.values() {
+					put(each.Name+" "+statistics[i], value, slices.Contains(each.OverRange, statistics[i]))
+				}
 			}
 		}
 		if s.Centroid != nil {
-			put("centroid x", s.Centroid.X)
-			put("centroid y", s.Centroid.Y)
+			put("centroid x", s.Centroid.X, false)
+			put("centroid y", s.Centroid.Y, false)
 		}
 		rows[i] = row
 	}

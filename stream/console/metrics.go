@@ -93,9 +93,12 @@ func (s scrape) result(r result, unit string) {
 	if unit == "celsius" {
 		name, help = "temperature_celsius", "Temperature in a region of the latest frame."
 	}
-	for statistic, value := range map[string]float64{"min": r.Min, "max": r.Max, "mean": r.Mean, "center": r.Center} {
-		s.with(prometheus.Labels{"region": r.Name, "statistic": statistic}).gauge(name, help, value)
+	for i, value := range r.values() {
+		s.with(prometheus.Labels{"region": r.Name, "statistic": statistics[i]}).gauge(name, help, value)
 	}
+	region := s.with(prometheus.Labels{"region": r.Name})
+	region.gauge("over_range", "Whether a region has a saturated pixel.", flag(len(r.OverRange) > 0))
+	region.gauge("alarm_suspended", "Whether a region's limits are in a unit that does not apply.", flag(r.Suspended != ""))
 	for _, kind := range []string{"high", "low"} {
 		raised := r.Alarm == kind || r.Alarm == "both"
 		s.with(prometheus.Labels{"region": r.Name, "kind": kind}).gauge("alarm", "Whether an alarm is raised.", flag(raised))

@@ -2,7 +2,6 @@ package console
 
 import (
 	"cmp"
-	"fmt"
 	"image"
 	"net/http"
 	"slices"
@@ -26,6 +25,15 @@ type region struct {
 type limits struct {
 	High *float64 `json:"high,omitempty"`
 	Low  *float64 `json:"low,omitempty"`
+	Unit string   `json:"unit,omitempty"`
+}
+
+// plain drops a unit that has no limit left, so that the next limit takes the stream's.
+func (l limits) plain() measure.Limits {
+	if l.High == nil && l.Low == nil {
+		return measure.Limits{}
+	}
+	return measure.Limits(l)
 }
 
 func regionOf(r measure.Region) region {
@@ -41,9 +49,6 @@ func regionOf(r measure.Region) region {
 
 // check converts a client's region. If the picture is known, the region must touch it.
 func (r region) check(picture *Picture) (measure.Region, error) {
-	if err := measure.CheckName(r.Name); err != nil {
-		return measure.Region{}, badRequest("region %q: %w", r.Name, err)
-	}
 	forms := map[measure.Shape]struct {
 		fields       string
 		wanted, rest []*int
@@ -59,19 +64,22 @@ func (r region) check(picture *Picture) (measure.Region, error) {
 	if slices.Contains(form.wanted, nil) || cmp.Or(form.rest...) != nil {
 		return measure.Region{}, badRequest("region %q: a %s is placed by %s", r.Name, r.Shape, form.fields)
 	}
-	// Going through the text leaves every other rule to the one parser.
-	text := fmt.Sprintf("%s %s", r.Name, r.Shape)
-	for _, number := range form.wanted {
-		text += fmt.Sprintf(" %d", *number)
+	out := measure.Region{Name: r.Name, Shape: r.Shape, From: image.Pt(*r.X, *r.Y), Limits: r.plain()}
+	switch r.Shape {
+	case measure.Spot:
+		out.To = out.From
+	case measure.Box:
+		out.To = out.From.Add(image.Pt(*r.Width-1, *r.Height-1))
+	case measure.Line:
+		out.To = image.Pt(*r.X2, *r.Y2)
 	}
-	parsed, err := measure.ParseRegions(text + " " + measure.Limits(r.limits).String())
-	if err != nil {
+	if err := measure.CheckRegions([]measure.Region{out}); err != nil {
 		return measure.Region{}, badRequest("%w", err)
 	}
-	if picture != nil && !parsed[0].Bounds().Overlaps(image.Rect(0, 0, picture.Width, picture.Height)) {
+	if picture != nil && !out.Bounds().Overlaps(image.Rect(0, 0, picture.Width, picture.Height)) {
 		return measure.Region{}, badRequest("region %q is outside the picture of %d × %d", r.Name, picture.Width, picture.Height)
 	}
-	return parsed[0], nil
+	return out, nil
 }
 
 // measuringStatus refuses a request that needs measuring if the pipeline does none.
@@ -103,8 +111,7 @@ func (h *Handler) editRegions(edit func([]measure.Region, *Picture) ([]measure.R
 	if err != nil {
 		return nil, err
 	}
-	// The rules for a whole list: its length, and no name twice.
-	if _, err := measure.ParseRegions(measure.FormatRegions(regions)); err != nil {
+	if err := measure.CheckRegions(regions); err != nil {
 		return nil, badRequest("%w", err)
 	}
 	return convert(regions, regionOf), h.backend.SetRegions(regions)

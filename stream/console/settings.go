@@ -36,6 +36,9 @@ func (h *Handler) patchSettings(r *http.Request) (any, error) {
 		}
 		changing = append(changing, settings[i])
 	}
+	if err := checkRanges(settings, wanted); err != nil {
+		return nil, err
+	}
 	for i, setting := range changing {
 		// Only its element can judge a text, and by then other settings may have changed.
 		if err := h.backend.Set(setting.Name, wanted[setting.Name]); err != nil {
@@ -46,6 +49,28 @@ func (h *Handler) patchSettings(r *http.Request) (any, error) {
 		}
 	}
 	return h.getSettings(r)
+}
+
+// checkRanges refuses a change that leaves a range reversed. One that is out of
+// use may be so for a while, as its ends can be set one at a time.
+func checkRanges(settings []Setting, wanted map[string]any) error {
+	after := map[string]any{}
+	for _, s := range settings {
+		after[s.Name] = s.Value
+	}
+	maps.Copy(after, wanted)
+	for _, s := range settings {
+		group, _, _ := strings.Cut(s.Name, ".")
+		mode, _ := after[group+".mode"].(string)
+		low, _ := after[s.Name].(float64)
+		high, isRange := after[s.Below].(float64)
+		bothGiven := wanted[s.Name] != nil && wanted[s.Below] != nil
+		touched := cmp.Or(wanted[s.Name], wanted[s.Below], wanted[group+".mode"]) != nil
+		if isRange && low > high && (bothGiven || touched && slices.Contains(s.Modes, mode)) {
+			return badRequest("%s must be below %s, but they would be %v and %v", s.Name, s.Below, low, high)
+		}
+	}
+	return nil
 }
 
 // accepts tells whether a value from JSON suits the setting, and in words what does.

@@ -58,7 +58,11 @@ func (h *Handler) getPoint(r *http.Request) (any, error) {
 		return nil, err
 	}
 	count := frame.Plane.At(x, y)
-	return map[string]any{"x": x, "y": y, "count": count, "value": tidy(frame.Scale.Value(float64(count))), "unit": frame.Scale.Unit()}, nil
+	point := map[string]any{"x": x, "y": y, "count": count, "value": tidy(frame.Scale.Value(float64(count))), "unit": frame.Scale.Unit()}
+	if frame.Scale.OverRange(count, frame.Depth) {
+		point["over_range"] = true
+	}
+	return point, nil
 }
 
 func (h *Handler) serveSnapshot(w http.ResponseWriter, _ *http.Request) error {

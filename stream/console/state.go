@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"time"
 
+	"github.com/camtap/camtap/imaging"
 	"github.com/camtap/camtap/imaging/measure"
 	"github.com/camtap/camtap/stream"
 )
@@ -30,6 +31,7 @@ type state struct {
 	Title     string        `json:"title,omitempty"`
 	Features  features      `json:"features"`
 	Picture   *Picture      `json:"picture,omitempty"`
+	Video     *Window       `json:"video,omitempty"`
 	Link      *Link         `json:"link,omitempty"`
 	Streams   []streamState `json:"streams"`
 	Regions   []region      `json:"regions"`
@@ -38,6 +40,7 @@ type state struct {
 	Scale     *Levels       `json:"scale,omitempty"`
 	Readings  []Reading     `json:"readings"`
 	Restart   *Restart      `json:"restart,omitempty"`
+	Notices   []string      `json:"notices,omitempty"`
 }
 
 // sample is the part of a state that the history keeps.
@@ -78,6 +81,10 @@ type result struct {
 	MinAt  Point   `json:"min_at"`
 	MaxAt  Point   `json:"max_at"`
 	Alarm  string  `json:"alarm"`
+	// Suspended is the unit of limits that do not apply now.
+	Suspended string `json:"suspended,omitempty"`
+	// OverRange names the values that are only lower bounds.
+	OverRange []string `json:"over_range,omitempty"`
 }
 
 func (h *Handler) getState(*http.Request) (any, error) {
@@ -112,7 +119,9 @@ func (h *Handler) stateOf(status Status) state {
 		Connected: !status.Unplugged,
 		Features:  features{Measure: status.Measuring != nil, Commands: status.takesCommands()},
 		Picture:   status.Picture,
+		Video:     status.Video,
 		Link:      status.Link,
+		Notices:   status.Notices,
 		Streams:   convert(status.Streams, streamStateOf),
 		Regions:   []region{},
 		Readings:  []Reading{},
@@ -149,22 +158,38 @@ func measurementOf(report *measure.Report) *measurement {
 	if report == nil {
 		return nil
 	}
-	m := &measurement{result: resultOf(report.Frame), Unit: report.Scale.Unit(), Regions: make([]result, 0, len(report.Regions))}
+	m := &measurement{result: resultOf(report.Frame, report.Scale), Unit: report.Scale.Unit(), Regions: make([]result, 0, len(report.Regions))}
 	m.Name = measure.FrameName
 	for _, reading := range report.Regions {
 		if reading.Pixels > 0 {
-			m.Regions = append(m.Regions, resultOf(reading))
+			m.Regions = append(m.Regions, resultOf(reading, report.Scale))
 		}
 	}
 	return m
 }
 
-func resultOf(r measure.Reading) result {
+func resultOf(r measure.Reading, scale imaging.Scale) result {
 	at := func(p image.Point) Point { return Point{float64(p.X), float64(p.Y)} }
-	return result{
+	out := result{
 		Name: r.Region.Name, Min: tidy(r.Min), Max: tidy(r.Max), Mean: tidy(r.Mean), Center: tidy(r.Centre),
 		MinAt: at(r.MinAt), MaxAt: at(r.MaxAt), Alarm: r.Alarm.String(),
 	}
+	if r.Region.Limits.Suspended(scale) {
+		out.Suspended = r.Region.Limits.Unit
+	}
+	for i, over := range [...]bool{r.OverRange.Min, r.OverRange.Max, r.OverRange.Max, r.OverRange.Centre} {
+		if over {
+			out.OverRange = append(out.OverRange, statistics[i])
+		}
+	}
+	return out
+}
+
+// statistics name a result's values.
+var statistics = [...]string{"min", "max", "mean", "center"}
+
+func (r result) values() [len(statistics)]float64 {
+	return [...]float64{r.Min, r.Max, r.Mean, r.Center}
 }
 
 // tidy rounds to thousandths, far below any sensor's noise.

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -11,6 +13,7 @@ import (
 	"github.com/camtap/camtap/control/catalogue"
 	"github.com/camtap/camtap/elements/internal/commands"
 	"github.com/camtap/camtap/elements/internal/gstkit"
+	"github.com/camtap/camtap/elements/internal/survey"
 )
 
 const (
@@ -48,6 +51,7 @@ type camctl struct {
 	el       *gstkit.Element
 	settings settings
 	runner   *commands.Runner
+	arrivals arrivals
 
 	mu      sync.Mutex
 	route   route    // nil unless started
@@ -129,12 +133,16 @@ func (c *camctl) startPort(s settings) (route, error) {
 	if err != nil {
 		return nil, err
 	}
+	c.arrivals = arrivals{}
+	implied := slices.Concat(survey.Take(c.el, gstkit.Upstream).Implied, survey.Take(c.el, gstkit.Downstream).Implied)
+	assumed, _ := camera.ParseList(strings.Join(implied, ";")) // Another model has no such command.
 	return ownPort{c.runner}, c.runner.Start(camera, control.Options{
 		Port:         s.port,
 		Baud:         s.baud,
 		Timeout:      time.Duration(s.timeout) * time.Millisecond,
 		WaitForPort:  s.waitForPort,
 		Startup:      startup,
+		Assumed:      assumed,
 		Watch:        s.watch,
 		Poll:         poll,
 		PollInterval: time.Duration(s.pollInterval) * time.Millisecond,
@@ -142,7 +150,10 @@ func (c *camctl) startPort(s settings) (route, error) {
 }
 
 func (c *camctl) startUpstream(s settings) (route, error) {
-	camera := upstreamCamera(c.el)
+	var camera *control.Camera // stays nil if no element owns a port yet, as behind decodebin
+	if found := survey.Take(c.el, gstkit.Upstream); found.TakesCommands {
+		camera = found.Camera
+	}
 	if camera != nil && s.camera != nil && camera.Name != s.camera.Name {
 		return nil, fmt.Errorf("camera is %s, but the port upstream belongs to a %s", s.camera.Name, camera.Name)
 	}
@@ -155,21 +166,6 @@ func (c *camctl) startUpstream(s settings) (route, error) {
 		}
 	}
 	return startInjector(c.el, s), nil
-}
-
-// upstreamCamera finds the model of the nearest element that owns a port. It is
-// nil if there is none yet, as behind decodebin.
-func upstreamCamera(el *gstkit.Element) *control.Camera {
-	for object := range el.Upstream() {
-		if other, ok := object.Impl().(*camctl); object.Impl() == nil || ok && gstkit.Load(other.el, &other.settings.port) == "" {
-			continue
-		}
-		if name, ok := object.Get("camera").(string); ok {
-			camera, _ := catalogue.Lookup(name)
-			return camera
-		}
-	}
-	return nil
 }
 
 // parseLists refuses a mistake in the properties before the pipeline runs.
@@ -206,12 +202,27 @@ func (c *camctl) currentRoute() route {
 	return c.route
 }
 
+// Report names the camera even with no port, when this element only hands commands on.
+func (c *camctl) Report(found *survey.Survey) {
+	if s := gstkit.Load(c.el, &c.settings); s.port != "" {
+		c.runner.Report(found, s.camera)
+		found.NoUnaskedReads = !s.watch
+	} else if found.Camera == nil {
+		found.Camera = s.camera
+	}
+}
+
 func (c *camctl) UpstreamEvent(event gstkit.Event) bool { return c.runner.UpstreamEvent(event) }
 
 func (c *camctl) DownstreamEvent(_ *gstkit.Pad, event gstkit.Event) (consumed bool, err error) {
 	current := c.currentRoute()
 	if upstream, ok := current.(*injector); ok && event.Type() == gstkit.EventStreamStart {
 		upstream.streamStarted()
+	}
+	if event.Type() == gstkit.EventSegment {
+		c.arrivals.segment = event.Segment()
+		// The first frame passes those elements before it is seen here.
+		c.runner.TellUpstream(time.Now().Add(-settlingTime))
 	}
 	if current != nil && event.Type() == gstkit.EventEOS {
 		ctx, cancel := context.WithTimeout(context.Background(), lastRepliesLimit)

@@ -63,7 +63,7 @@ func TestEventsAreAnswered(t *testing.T) {
 			t.Errorf("%q gave %s", line, reply)
 		}
 	}
-	if got := memory.Calls(); got != "fpa-temperature; max-temperature; zoom 2" {
+	if got := memory.Calls(); got != "fpa-temperature; temperature-unit; max-temperature; zoom 2" {
 		t.Errorf("the camera got %q", got)
 	}
 }

@@ -23,18 +23,17 @@ type injector struct {
 	el    *gstkit.Element
 	polls []string
 
-	cancel    context.CancelFunc
-	done      <-chan struct{}
-	stopWatch func()
-	wake      chan struct{}
+	cancel context.CancelFunc
+	done   <-chan struct{}
+	wake   chan struct{}
 
 	mu          sync.Mutex
 	unsent      []string
-	startupLeft int           // how many of unsent are start-up commands, which the owner keeps for a restart
-	sending     bool          // someone is in offer, and will empty unsent
-	streaming   bool          // so a command that nobody takes has no owner
-	unanswered  map[uint]bool // by id
-	failures    []error       // heard on the bus, where we may not post
+	startupLeft int             // how many of unsent are start-up commands, which the owner keeps for a restart
+	sending     bool            // someone is in offer, and will empty unsent
+	streaming   bool            // so a command that nobody takes has no owner
+	unanswered  map[uint]func() // by id: ends the wait for the reply
+	failures    []error         // heard on the owner's thread, and told on ours
 }
 
 func startInjector(el *gstkit.Element, s settings) *injector {
@@ -45,11 +44,10 @@ func startInjector(el *gstkit.Element, s settings) *injector {
 		unsent:      startup,
 		startupLeft: len(startup),
 		wake:        make(chan struct{}, 1),
-		unanswered:  map[uint]bool{},
+		unanswered:  map[uint]func(){},
 	}
 	var ctx context.Context
 	ctx, j.cancel = context.WithCancel(context.Background())
-	j.stopWatch = el.Watch(j.hear)
 	j.done = el.Go(func() error {
 		j.run(ctx, time.Duration(s.pollInterval)*time.Millisecond)
 		return nil
@@ -58,9 +56,13 @@ func startInjector(el *gstkit.Element, s settings) *injector {
 }
 
 func (j *injector) stop() {
-	j.stopWatch()
 	j.cancel()
 	<-j.done
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	for _, cancel := range j.unanswered {
+		cancel()
+	}
 }
 
 func (j *injector) send(line string) {
@@ -106,16 +108,15 @@ func (j *injector) offer() bool {
 		if j.startupLeft > 0 {
 			event = event.With("startup", true)
 		}
-		j.unanswered[id] = true
+		j.unanswered[id] = commands.Await(id, j.hear)
 		j.mu.Unlock()
 		taken := j.el.SendUpstream(event)
 		if !taken && streaming {
-			reply := commands.NewReply(id, line, control.Result{}, errNoOwner)
-			j.el.SendDownstream(reply)
-			j.el.Post(reply)
+			commands.SendReply(j.el, commands.NewReply(id, line, control.Result{}, errNoOwner))
 		}
 		j.mu.Lock()
 		if !taken && !streaming {
+			j.unanswered[id]()
 			delete(j.unanswered, id)
 			return false
 		}
@@ -133,17 +134,13 @@ func (j *injector) poll() (taken bool) {
 	return true
 }
 
-func (j *injector) hear(_ *gstkit.Element, message gstkit.Structure) {
-	if message.Name != commands.Reply {
-		return
-	}
+func (j *injector) hear(message gstkit.Structure) {
 	j.mu.Lock()
 	defer j.mu.Unlock()
-	id := commands.ID(message)
-	if j.unanswered[id] && !message.Bool("ok") {
+	if !message.Bool("ok") {
 		j.failures = append(j.failures, fmt.Errorf("command %q: %s", message.Text("command"), message.Text("error")))
 	}
-	delete(j.unanswered, id)
+	delete(j.unanswered, commands.ID(message))
 	j.nudge()
 }
 

@@ -1,6 +1,7 @@
 package camsim
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"sync"
@@ -8,8 +9,10 @@ import (
 	"time"
 
 	"github.com/camtap/camtap/control"
+	"github.com/camtap/camtap/control/catalogue"
 	"github.com/camtap/camtap/elements/internal/commands"
 	"github.com/camtap/camtap/elements/internal/gstkit"
+	"github.com/camtap/camtap/elements/internal/survey"
 	"github.com/camtap/camtap/sim"
 )
 
@@ -19,10 +22,12 @@ const (
 	// maxLag is how far a blocked pipeline may fall behind before frames are
 	// lost, as a real camera's would be.
 	maxLag = time.Second
-	// commandWait lets a command overtake a source that runs flat out, and
+	// commandWait lets a command overtake a source that runs flat out,
+	// firstCommandWait lets the first frame show the start-up commands, and
 	// lastCommandWait lets its reply come before the end of the stream.
-	commandWait     = 50 * time.Millisecond
-	lastCommandWait = 3 * time.Second
+	commandWait      = 50 * time.Millisecond
+	firstCommandWait = 500 * time.Millisecond
+	lastCommandWait  = 3 * time.Second
 	// idleWait keeps a source that is not live from spinning while it has no video.
 	idleWait = 2 * time.Millisecond
 )
@@ -37,6 +42,7 @@ type source struct {
 	bytes    []byte
 	capacity int           // of the pad's buffers
 	due      time.Duration // the running time of the next frame period
+	drawnAt  time.Time     // when the last frame was
 	left     int64         // buffers until the end; negative for none
 }
 
@@ -56,7 +62,7 @@ func (s *source) Start() error {
 	}
 	s.camera.Store(camera)
 	s.applyFaults()
-	s.due, s.left = gstkit.NoTime, -1
+	s.due, s.left, s.drawnAt = gstkit.NoTime, -1, time.Time{}
 	if limit, ok := s.el.Get("num-buffers").(int); ok {
 		s.left = int64(limit)
 	}
@@ -65,6 +71,7 @@ func (s *source) Start() error {
 		Port:        "the simulated line",
 		Open:        func(int) (io.ReadWriteCloser, error) { return camera.Connect() },
 		WaitForPort: true,
+		Assumed:     camera.OutputSettings(),
 	})
 }
 
@@ -75,6 +82,11 @@ func (s *source) Stop() {
 }
 
 func (s *source) UpstreamEvent(event gstkit.Event) bool { return s.runner.UpstreamEvent(event) }
+
+func (s *source) Report(found *survey.Survey) {
+	camera, _ := catalogue.Lookup(gstkit.Load(s.el, &s.settings).config.Camera)
+	s.runner.Report(found, camera)
+}
 
 func (s *source) applyFaults() {
 	s.faulting.Lock()
@@ -100,6 +112,7 @@ func (s *source) Create(ctx context.Context) (gstkit.Buffer, error) {
 		if err := s.awaitPeriod(ctx, camera, settings); err != nil {
 			return gstkit.Buffer{}, err
 		}
+		drawing := time.Now()
 		frame, err := camera.Next(s.bytes)
 		if err != nil {
 			return gstkit.Buffer{}, err
@@ -108,6 +121,9 @@ func (s *source) Create(ctx context.Context) (gstkit.Buffer, error) {
 		s.due += period
 		switch {
 		case len(frame.Bytes) > 0:
+			// A parser may still hold the last frame when the event passes it.
+			s.runner.AnnouncePixels(cmp.Or(s.drawnAt, drawing))
+			s.drawnAt = drawing
 			return s.wrap(ctx, frame.Bytes, pts, period, settings.live)
 		case !settings.live:
 			if err := gstkit.Sleep(ctx, idleWait); err != nil {
@@ -122,6 +138,8 @@ func (s *source) Create(ctx context.Context) (gstkit.Buffer, error) {
 func (s *source) awaitPeriod(ctx context.Context, camera *sim.Camera, settings settings) error {
 	if s.left == 1 {
 		s.awaitCommands(ctx, lastCommandWait)
+	} else if s.due == gstkit.NoTime {
+		s.awaitCommands(ctx, firstCommandWait)
 	} else if !settings.live {
 		s.awaitCommands(ctx, commandWait)
 	}

@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/camtap/camtap/elements/internal/gstkit"
-	"github.com/camtap/camtap/internal/recording"
 )
 
 // greyCaps are the frames that a recording holds. libav garbles the very smallest.
@@ -85,21 +84,4 @@ func (c *codec) close() {
 	if c != nil {
 		c.pipeline.Close()
 	}
-}
-
-func scaleOf(caps gstkit.Structure) recording.Scale {
-	depth, _ := caps.Int("bpp")
-	scale, _ := caps.Float("temp-scale")
-	offset, _ := caps.Float("temp-offset")
-	return recording.Scale{Depth: int(depth), TempScale: scale, TempOffset: offset}
-}
-
-func withScale(caps gstkit.Structure, scale recording.Scale) gstkit.Structure {
-	if scale.Depth != 0 {
-		caps = caps.With("bpp", scale.Depth)
-	}
-	if scale.TempScale != 0 {
-		caps = caps.With("temp-scale", scale.TempScale, "temp-offset", scale.TempOffset)
-	}
-	return caps
 }

@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/camtap/camtap/elements/internal/framemeta"
 	"github.com/camtap/camtap/elements/internal/gstkit"
 	"github.com/camtap/camtap/internal/recording"
 )
@@ -47,13 +48,13 @@ type recordingSink struct {
 	writer  *recording.Writer // nil once the file is finished
 	encoder *codec
 	info    *gstkit.VideoInfo
-	scale   recording.Scale
+	meta    *framemeta.Reader
 	origin  time.Duration // the running time that is zero in the file
 	last    recording.Frame
 }
 
 func newRecordingSink(el *gstkit.Element) *recordingSink {
-	r := &recordingSink{el: el}
+	r := &recordingSink{el: el, meta: framemeta.NewReader(el)}
 	el.SetSinkDefaults(false, true)
 	gstkit.Var(el, &r.settings.location, "location", "The file to write")
 	gstkit.Var(el, &r.settings.overwrite, "overwrite", "Replace the file if it exists")
@@ -114,8 +115,8 @@ func (r *recordingSink) Configure(format gstkit.Structure) error {
 		return fmt.Errorf("the frames changed from %d×%d %s to %d×%d %s, and a recording holds one kind; %d frames were kept",
 			old.Width, old.Height, old.Format, info.Width, info.Height, info.Format, r.frames.Load())
 	}
-	r.info, r.scale = info, scaleOf(format)
-	return nil
+	r.info = info
+	return r.meta.Configure(info)
 }
 
 func (r *recordingSink) Render(buffer gstkit.Buffer, runningTime time.Duration) (err error) {
@@ -132,13 +133,19 @@ func (r *recordingSink) Render(buffer gstkit.Buffer, runningTime time.Duration) 
 			return err
 		}
 	}
+	meaning := r.meta.Read(buffer).Meaning
 	frame := r.describe(buffer, runningTime, first)
+	frame.Pixels.Scale = meaning.InEffect()
 	err = r.encoder.convert(context.Background(), buffer.Share(), func(packet gstkit.Buffer, caps gstkit.Structure) error {
 		if first {
 			configuration, _ := caps.Value("codec_data").([]byte)
+			usual := frame.Pixels
+			if meaning.Withheld != framemeta.Altered {
+				usual.Scale = meaning.Scale // A camera's first frames are often in doubt.
+			}
 			err := r.writer.Begin(recording.Header{
 				Width: r.info.Width, Height: r.info.Height, RateNum: r.info.Framerate.Num, RateDen: r.info.Framerate.Den,
-				Scale: r.scale, Started: time.Now(), Codec: configuration,
+				Pixels: usual, Started: time.Now(), Codec: configuration,
 			})
 			if err != nil {
 				return err
@@ -171,10 +178,11 @@ func (r *recordingSink) write(frame recording.Frame, data []byte) error {
 	return nil
 }
 
-// describe returns all that is stored of a frame but its pixels. Times start
+// describe returns all that is stored of a frame but its pixels and their scale. Times start
 // at zero and always rise, as Matroska requires.
 func (r *recordingSink) describe(buffer gstkit.Buffer, runningTime time.Duration, first bool) recording.Frame {
-	frame := recording.Frame{Duration: buffer.Duration(), Scale: r.scale, Damaged: buffer.Has(gstkit.Corrupted)}
+	depth, _ := r.info.Caps.Int("bpp")
+	frame := recording.Frame{Duration: buffer.Duration(), Pixels: recording.Pixels{Depth: int(depth)}, Damaged: buffer.Has(gstkit.Corrupted)}
 	if frame.Duration == gstkit.NoTime {
 		frame.Duration = max(0, r.info.Framerate.Time(1))
 	}

@@ -4,11 +4,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"image"
 	"io"
 	"sync/atomic"
 	"time"
 
+	"github.com/camtap/camtap/elements/internal/framemeta"
 	"github.com/camtap/camtap/elements/internal/gstkit"
+	"github.com/camtap/camtap/elements/internal/survey"
 	"github.com/camtap/camtap/internal/recording"
 )
 
@@ -32,10 +35,11 @@ type recordingSource struct {
 	reader           atomic.Pointer[recording.Reader]
 	damaged, dropped atomic.Uint64
 
-	path    string
-	decoder *codec
-	caps    string // as last announced
-	frames  uint64
+	path     string
+	decoder  *codec
+	caps     string // as last announced
+	frames   uint64
+	hadScale bool
 	// lapStart is when this pass through the file began, and end when the last frame sent ends.
 	lapStart, end time.Duration
 	lapFrames     int
@@ -52,6 +56,8 @@ func newRecordingSource(el *gstkit.Element) *recordingSource {
 	return r
 }
 
+func (r *recordingSource) Report(s *survey.Survey) { s.OfferOutput(r.el) }
+
 func (r *recordingSource) progress() float64 {
 	if reader := r.reader.Load(); reader != nil {
 		return reader.Progress()
@@ -66,7 +72,7 @@ func (r *recordingSource) Start() error {
 	if err := needCodec("avdec_ffv1"); err != nil {
 		return err
 	}
-	r.caps, r.frames, r.end = "", 0, 0
+	r.caps, r.frames, r.end, r.hadScale = "", 0, 0, false
 	r.damaged.Store(0)
 	r.dropped.Store(0)
 	return r.beginLap()
@@ -135,9 +141,15 @@ func (r *recordingSource) warnOnFirstLap(err error) {
 }
 
 func (r *recordingSource) decode(ctx context.Context, frame recording.Frame) (out gstkit.Buffer, err error) {
+	header := r.reader.Load().Header
+	meaning := framemeta.Meaning{Scale: frame.Pixels.Scale}
+	r.hadScale = r.hadScale || meaning.Scale.Radiometric()
+	if !r.hadScale && header.Pixels.Scale.Radiometric() {
+		meaning.Withheld = framemeta.Levels // so that limits are still taken as temperatures
+	}
 	err = r.decoder.convert(ctx, gstkit.NewBuffer(frame.Data), func(pixels gstkit.Buffer, decoded gstkit.Structure) error {
 		out = pixels.Share()
-		return r.announce(decoded.Text("format"), frame.Scale)
+		return r.announce(decoded.Text("format"), frame.Pixels.Depth, meaning)
 	})
 	if err != nil {
 		return out, err
@@ -145,6 +157,8 @@ func (r *recordingSource) decode(ctx context.Context, frame recording.Frame) (ou
 	out.Unmark(gstkit.Discont | gstkit.DeltaUnit)
 	out.SetTime(r.lapStart+frame.Time, frame.Duration)
 	out.SetOffset(r.frames)
+	meta := framemeta.OfSensor(image.Pt(header.Width, header.Height), meaning)
+	meta.AttachTo(out)
 	if frame.Damaged {
 		out.Mark(gstkit.Corrupted)
 		r.damaged.Add(1)
@@ -160,13 +174,17 @@ func (r *recordingSource) decode(ctx context.Context, frame recording.Frame) (ou
 	return out, nil
 }
 
-func (r *recordingSource) announce(format string, scale recording.Scale) error {
+func (r *recordingSource) announce(format string, depth int, meaning framemeta.Meaning) error {
 	header, src := r.reader.Load().Header, r.el.Pad("src")
 	if format != "GRAY16_LE" && format != "GRAY8" {
 		return fmt.Errorf("%s has been converted to %s: it no longer holds the camera's values", r.path, format)
 	}
-	caps := withScale(gstkit.NewStructure("video/x-raw", "format", format, "width", header.Width, "height", header.Height,
-		"framerate", gstkit.Fraction{Num: header.RateNum, Den: header.RateDen}), scale)
+	caps := gstkit.NewStructure("video/x-raw", "format", format, "width", header.Width, "height", header.Height,
+		"framerate", gstkit.Fraction{Num: header.RateNum, Den: header.RateDen})
+	if depth != 0 {
+		caps = caps.With("bpp", depth)
+	}
+	caps = meaning.AddTo(caps)
 	text := caps.String()
 	if text == r.caps {
 		return nil

@@ -11,6 +11,7 @@ import (
 
 	"github.com/camtap/camtap/elements/internal/gstkit"
 	"github.com/camtap/camtap/elements/internal/loss"
+	"github.com/camtap/camtap/elements/internal/survey"
 	"github.com/camtap/camtap/internal/capturefile"
 	"github.com/camtap/camtap/internal/datagram"
 )
@@ -258,4 +259,8 @@ func (s *source) arrivalTime(read block) time.Duration {
 	}
 	s.state.lastTime = min(now, max(s.state.lastTime, now-time.Since(read.arrived)))
 	return s.state.lastTime
+}
+
+func (s *source) Report(found *survey.Survey) {
+	found.Unplugged = found.Unplugged || !s.connected.Load()
 }

@@ -7,9 +7,12 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/camtap/camtap/control"
 	"github.com/camtap/camtap/elements/internal/gstkit"
+	"github.com/camtap/camtap/elements/internal/survey"
+	api "github.com/camtap/camtap/stream/console"
 )
 
 // Runner carries out commands for the element that owns a camera's port, off
@@ -19,6 +22,10 @@ type Runner struct {
 	el        *gstkit.Element
 	session   atomic.Pointer[control.Session]
 	connected atomic.Bool
+	readings  Readings
+	restart   atomic.Pointer[api.Restart]
+
+	announced, toldUpstream control.Pixels // the streaming thread's
 
 	mu       sync.Mutex
 	seen     [64]uint32 // the latest events, since a tee can deliver one twice
@@ -65,13 +72,13 @@ func (r *Runner) Start(camera *control.Camera, options control.Options, edits ..
 			own.OnRestart(restart)
 		}
 		r.el.Warn(errors.New(restart.String()))
-		r.announce(newRestart(restart))
+		r.tellRestart(restart)
 	}
 	options.OnReading = func(reading control.Reading) {
 		if own.OnReading != nil {
 			own.OnReading(reading)
 		}
-		r.el.Post(newReading(reading))
+		r.readings.Post(r.el, newReading(reading))
 	}
 	if own.OnWarning == nil {
 		options.OnWarning = r.el.Warn
@@ -85,6 +92,7 @@ func (r *Runner) Start(camera *control.Camera, options control.Options, edits ..
 	r.mu.Lock()
 	r.polls = map[string]pollState{}
 	r.mu.Unlock()
+	r.announced, r.toldUpstream = control.Pixels{}, control.Pixels{}
 
 	session, err := control.Open(camera, options)
 	r.session.Store(session)
@@ -104,6 +112,15 @@ func (r *Runner) Session() *control.Session { return r.session.Load() }
 
 // Connected tells whether the port is open.
 func (r *Runner) Connected() bool { return r.connected.Load() }
+
+// Report adds what the owner of a camera's port knows to a survey. The camera may be nil.
+func (r *Runner) Report(s *survey.Survey, camera *control.Camera) {
+	r.readings.Report(s)
+	s.Unplugged = s.Unplugged || !r.Connected()
+	if camera != nil && !s.TakesCommands {
+		s.Camera, s.TakesCommands, s.Session, s.Restart = camera, true, r.Session(), r.restart.Load()
+	}
+}
 
 // Flush waits until the commands given so far have been answered. An element
 // calls it before it ends its stream, so that their replies come before the end.
@@ -166,12 +183,18 @@ func (r *Runner) submit(id uint, line string, startup bool) {
 }
 
 func (r *Runner) reply(id uint, line string, result control.Result, err error) {
-	r.announce(NewReply(id, line, result, err))
+	SendReply(r.el, NewReply(id, line, result, err))
 }
 
-func (r *Runner) announce(content gstkit.Structure) {
-	r.el.SendDownstream(content)
-	r.el.Post(content)
+func (r *Runner) tellRestart(restart control.Restart) {
+	latest := api.Restart{Count: 1, Time: time.Now().UTC().Truncate(time.Millisecond), OK: len(restart.Failed) == 0, Text: restart.String()}
+	if before := r.restart.Load(); before != nil {
+		latest.Count += before.Count
+	}
+	r.restart.Store(&latest)
+	message := newRestart(restart)
+	r.el.SendDownstream(message)
+	r.el.Post(message)
 }
 
 // poll skips a read whose last round still waits, so that polling a slow camera
@@ -194,7 +217,7 @@ func (r *Runner) poll(session *control.Session, line string) {
 		r.mu.Unlock()
 		switch {
 		case err == nil:
-			r.el.Post(newReading(control.Reading{Name: call.String(), Values: result.Values}))
+			r.readings.Post(r.el, newReading(control.Reading{Name: call.String(), Values: result.Values}))
 		case !before.failing && !errors.Is(err, control.ErrClosed) && !errors.Is(err, control.ErrDisconnected):
 			r.el.Warn(fmt.Errorf("polling %q: %w", line, err))
 		}

@@ -11,19 +11,10 @@ import (
 
 var errNotTaken = errors.New("no element took the command; the pipeline may not have started")
 
-// Command waits for the reply on the bus: the one that travels with the frames would never come
-// from a camera that has no video.
 func (b *backend) Command(ctx context.Context, line string) (api.Reply, error) {
 	event, id := commands.NewCommand(line)
 	replies := make(chan gstkit.Structure, 1)
-	b.mu.Lock()
-	b.waiting[id] = replies
-	b.mu.Unlock()
-	defer func() {
-		b.mu.Lock()
-		defer b.mu.Unlock()
-		delete(b.waiting, id)
-	}()
+	defer commands.Await(id, func(reply gstkit.Structure) { replies <- reply })()
 
 	if err := b.use(func() error {
 		if !b.sink.SendUpstream(event) {
@@ -38,20 +29,10 @@ func (b *backend) Command(ctx context.Context, line string) (api.Reply, error) {
 		if !reply.Bool("ok") {
 			return api.Reply{}, errors.New(reply.Text("error"))
 		}
-		return api.Reply{Value: valueOf(reply), Unit: reply.Text("unit"), Text: reply.Text("text"), Confirmed: reply.Bool("confirmed")}, nil
+		return api.Reply{Value: commands.ValueOf(reply), Unit: reply.Text("unit"), Text: reply.Text("text"), Confirmed: reply.Bool("confirmed")}, nil
 	case <-ctx.Done():
 		return api.Reply{}, ctx.Err()
 	case <-b.closed:
 		return api.Reply{}, errClosed
-	}
-}
-
-func (b *backend) deliver(reply gstkit.Structure) {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	id := commands.ID(reply)
-	if replies, awaited := b.waiting[id]; awaited {
-		delete(b.waiting, id)
-		replies <- reply
 	}
 }

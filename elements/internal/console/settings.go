@@ -1,47 +1,45 @@
 package console
 
 import (
+	"errors"
 	"slices"
 	"strings"
 
 	"github.com/camtap/camtap/elements/internal/gstkit"
-	"github.com/camtap/camtap/imaging/palette"
 	api "github.com/camtap/camtap/stream/console"
 )
 
-// The setting GROUP.NAME is the property NAME of the element thermalGROUP.
-const factoryPrefix = "thermal"
-
-const swatchColours = 9
-
-var settingGroups = []string{"palette", "agc", "denoise", "centroid"}
-
-// The application that listens to the bus depends on these, so no viewer may change them.
-var withheldProperties = []string{"post-messages", "interval"}
-
-var settingUnits = map[string]string{
-	"agc.low-percentile": "%", "agc.high-percentile": "%", "agc.smoothing": "s", "agc.hold": "s",
-}
+// groupOf names an element's settings: the property NAME of thermalGROUP is GROUP.NAME.
+func groupOf(el *gstkit.Element) string { return strings.TrimPrefix(el.Factory(), "thermal") }
 
 func (b *backend) Settings() (settings []api.Setting) {
-	for _, group := range settingGroups {
-		_ = b.withElement(factoryPrefix+group, func(element gstkit.Object) error { // any of them may be absent
-			for _, property := range element.Properties() {
-				if property.Writable && property.Live && !slices.Contains(withheldProperties, property.Name) {
-					settings = append(settings, describeSetting(group, element, property))
-				}
+	_ = b.use(func() error { // a closed console has none
+		var groups []string
+		for el := range gstkit.Find[any](b.sink, gstkit.Upstream) {
+			if slices.Contains(groups, groupOf(el)) {
+				continue
 			}
-			return nil
-		})
-	}
+			groups = append(groups, groupOf(el))
+			for property, control := range el.Controls {
+				settings = append(settings, describeSetting(el, property, control))
+			}
+		}
+		return nil
+	})
 	return settings
 }
 
-func describeSetting(group string, element gstkit.Object, property gstkit.PropertyInfo) api.Setting {
-	name := group + "." + property.Name
+func describeSetting(el *gstkit.Element, property gstkit.PropertyInfo, control gstkit.Control) api.Setting {
+	prefix := groupOf(el) + "."
 	setting := api.Setting{
-		Name: name, Help: property.Blurb, Value: element.Get(property.Name), Unit: settingUnits[name],
-		Min: property.Min, Max: property.Max,
+		Name: prefix + property.Name, Help: property.Blurb, Value: el.Get(property.Name), Min: property.Min, Max: property.Max,
+		Unit: control.Unit, Title: control.Title, Panel: el.Panel(), Example: control.Example, Modes: control.Modes,
+	}
+	if control.UnitNow != nil {
+		setting.Unit = control.UnitNow()
+	}
+	if control.Below != "" {
+		setting.Below = prefix + control.Below
 	}
 	switch setting.Value.(type) {
 	case bool:
@@ -53,23 +51,24 @@ func describeSetting(group string, element gstkit.Object, property gstkit.Proper
 	default:
 		setting.Type, setting.Step = "number", 1
 	}
-	for _, choice := range property.Choices {
-		setting.Type = "choice"
-		setting.Choices = append(setting.Choices, api.Choice{Name: choice, Colours: swatch(name, choice)})
+	for _, name := range property.Choices {
+		choice := api.Choice{Name: name}
+		if control.Colours != nil {
+			choice.Colours = control.Colours(name)
+		}
+		setting.Type, setting.Choices = "choice", append(setting.Choices, choice)
 	}
 	return setting
 }
 
-func swatch(setting, choice string) []string {
-	for _, candidate := range palette.All() {
-		if setting == "palette.palette" && candidate.String() == choice {
-			return hexColours(candidate.Colours(), swatchColours)
-		}
-	}
-	return nil
-}
-
 func (b *backend) Set(name string, value any) error {
 	group, property, _ := strings.Cut(name, ".")
-	return b.withElement(factoryPrefix+group, func(element gstkit.Object) error { return element.Set(property, value) })
+	return b.use(func() error {
+		for el := range gstkit.Find[any](b.sink, gstkit.Upstream) {
+			if groupOf(el) == group {
+				return el.Set(property, value)
+			}
+		}
+		return errors.New("the pipeline no longer has " + name)
+	})
 }

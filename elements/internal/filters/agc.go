@@ -2,11 +2,15 @@ package filters
 
 import (
 	"fmt"
+	"math"
 	"sync"
 
+	"github.com/camtap/camtap/elements/internal/framemeta"
 	"github.com/camtap/camtap/elements/internal/gstkit"
+	"github.com/camtap/camtap/elements/internal/survey"
 	"github.com/camtap/camtap/imaging"
 	"github.com/camtap/camtap/imaging/agc"
+	api "github.com/camtap/camtap/stream/console"
 )
 
 var agcClass = gstkit.Class{
@@ -15,6 +19,7 @@ var agcClass = gstkit.Class{
 	Kind:        "Filter/Converter/Video",
 	Description: "Maps sensor counts to 8-bit greys that show the scene",
 	Pads:        filterPads(anyGrey, videoCaps(grey8)),
+	Panel:       "Contrast (AGC)",
 	New:         gstkit.AsFilter(newThermalAGC),
 }
 
@@ -29,16 +34,22 @@ type agcSettings struct {
 	smoothing, hold float64
 }
 
+// rangeEnd is the low or the high end of a manual range. Each is set alone, and so has its own unit.
+type rangeEnd struct {
+	high  bool
+	value float64
+}
+
 type thermalAGC struct {
 	el       *gstkit.Element
 	settings agcSettings
 
-	agc                   *agc.AGC
-	scale                 imaging.Scale
-	input                 counts
-	clock                 stopwatch
-	noRange, regionAstray concern
-	originals             originals
+	agc   *agc.AGC
+	input *input
+	clock stopwatch
+	units units[rangeEnd]
+
+	noRange, rangeSuspended, regionOutside *gstkit.Notice
 
 	mu     sync.Mutex
 	levels [256]float64 // in counts
@@ -46,41 +57,58 @@ type thermalAGC struct {
 }
 
 func newThermalAGC(el *gstkit.Element) *thermalAGC {
-	f := &thermalAGC{el: el}
+	f := &thermalAGC{el: el, input: newInput(el), noRange: el.NewNotice(), rangeSuspended: el.NewNotice(), regionOutside: el.NewNotice()}
+	el.MaySkipFrames()
 	s := &f.settings
 	s.Settings = agc.Defaults()
 	s.smoothing, s.hold = s.Smoothing.Seconds(), s.Hold.Seconds()
 
+	manual := []string{"manual"}
+	percentile := gstkit.Control{Unit: "%", Modes: []string{"linear", "plateau", "local"}}
+	unitOf := func(high bool, value *float64) func() string {
+		return func() string { return f.units.symbol(rangeEnd{high, gstkit.Load(el, value)}) }
+	}
 	gstkit.Enum(el, &s.Mode, "mode", "How the greys are shared among the counts", []gstkit.Choice[agc.Mode]{
 		{Value: agc.Linear, Name: "linear", Blurb: "Stretch between two percentiles"},
 		{Value: agc.Plateau, Name: "plateau", Blurb: "Plateau equalisation"},
 		{Value: agc.Local, Name: "local", Blurb: "Plateau equalisation with local contrast"},
 		{Value: agc.Manual, Name: "manual", Blurb: "Stretch from low to high"},
-	}).Live()
-	gstkit.Number(el, &s.low, "low", "Manual mode: black, in degrees Celsius if radiometric, else counts", -1e6, 1e6).Live()
-	gstkit.Number(el, &s.high, "high", "Manual mode: white, in degrees Celsius if radiometric, else counts", -1e6, 1e6).Live()
-	gstkit.Number(el, &s.LowPercentile, "low-percentile", "Percentile of the scene that becomes black", 0, 49).Live()
-	gstkit.Number(el, &s.HighPercentile, "high-percentile", "Percentile of the scene that becomes white", 51, 100).Live()
-	gstkit.Number(el, &s.Plateau, "plateau", "Limit of equalisation, as a multiple of the histogram's mean height", 0.01, 100).Live()
-	gstkit.Number(el, &s.LocalContrast, "local-contrast", "Local mode: contrast added within surfaces (1 doubles it)", 0, 6).Live()
-	gstkit.Number(el, &s.Detail, "detail", "Strength added to fine texture", 0, 4).Live()
-	gstkit.Number(el, &s.maxGain, "max-gain", "Most grey levels for one count (0 = 1.25, or 4 for GRAY8)", 0, 255).Live()
-	gstkit.Number(el, &s.Brightness, "brightness", "Shift of the greys, as a part of their range", -1, 1).Live()
-	gstkit.Number(el, &s.Contrast, "contrast", "Factor on the greys about the middle one", 0, 4).Live()
-	gstkit.Parsed(el, &s.Region, "roi", "Where statistics are taken: X Y WIDTH HEIGHT (empty = everywhere)", imaging.ParseRectangle).Live()
-	gstkit.Number(el, &s.smoothing, "smoothing", "Time constant of the mapping, in seconds (0 = each frame alone)", 0, 60).Live()
-	gstkit.Number(el, &s.hold, "hold", "Seconds before an object that comes or goes may move the mapping", 0, 60).Live()
+	}).Control(plain)
+	gstkit.Number(el, &s.low, "low", "Manual mode: black, in degrees Celsius if radiometric, else counts", -1e6, 1e6).
+		Control(gstkit.Control{Modes: manual, UnitNow: unitOf(false, &s.low), Below: "high"})
+	gstkit.Number(el, &s.high, "high", "Manual mode: white, in degrees Celsius if radiometric, else counts", -1e6, 1e6).
+		Control(gstkit.Control{Modes: manual, UnitNow: unitOf(true, &s.high)})
+	gstkit.Number(el, &s.LowPercentile, "low-percentile", "Percentile of the scene that becomes black", 0, 49).Control(percentile)
+	gstkit.Number(el, &s.HighPercentile, "high-percentile", "Percentile of the scene that becomes white", 51, 100).Control(percentile)
+	gstkit.Number(el, &s.Plateau, "plateau", "Limit of equalisation, as a multiple of the histogram's mean height", 0.01, 100).
+		Control(gstkit.Control{Modes: []string{"plateau", "local"}})
+	gstkit.Number(el, &s.LocalContrast, "local-contrast", "Local mode: contrast added within surfaces (1 doubles it)", 0, 6).
+		Control(gstkit.Control{Modes: []string{"local"}})
+	gstkit.Number(el, &s.Detail, "detail", "Strength added to fine texture", 0, 4).Control(plain)
+	gstkit.Number(el, &s.maxGain, "max-gain", "Most grey levels for one count (0 = 1.25, or 4 for GRAY8)", 0, 255).Control(plain)
+	gstkit.Number(el, &s.Brightness, "brightness", "Shift of the greys, as a part of their range", -1, 1).Control(plain)
+	gstkit.Number(el, &s.Contrast, "contrast", "Factor on the greys about the middle one", 0, 4).Control(plain)
+	gstkit.Parsed(el, &s.Region, "roi", "Where statistics are taken: X Y WIDTH HEIGHT (empty = everywhere)", imaging.ParseRectangle).
+		Control(gstkit.Control{Title: "Region", Example: rectangleExample})
+	gstkit.Number(el, &s.smoothing, "smoothing", "Time constant of the mapping, in seconds (0 = each frame alone)", 0, 60).
+		Control(gstkit.Control{Unit: "s"})
+	gstkit.Number(el, &s.hold, "hold", "Seconds before an object that comes or goes may move the mapping", 0, 60).
+		Control(gstkit.Control{Unit: "s"})
 	return f
 }
 
 func (f *thermalAGC) Start() error {
-	f.agc, f.clock, f.noRange, f.regionAstray = new(agc.AGC), stopwatch{}, concern{}, concern{}
+	if s := gstkit.Load(f.el, &f.settings); s.Mode == agc.Manual && s.high < s.low {
+		return fmt.Errorf("mode=manual needs high above low, but low=%v and high=%v", s.low, s.high)
+	}
+	f.agc, f.clock = new(agc.AGC), stopwatch{}
+	f.units.restart()
 	return nil
 }
 
 func (f *thermalAGC) Stop() {
-	f.agc, f.input = nil, counts{}
-	f.originals.clear()
+	f.agc = nil
+	f.input.stop()
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	f.shown = nil
@@ -93,10 +121,9 @@ func (*thermalAGC) ConvertCaps(format gstkit.Structure, downstream bool) gstkit.
 	return gstkit.Caps{geometry(format).With("format", gstkit.List{grey16, grey16BE, grey8})}
 }
 
-func (f *thermalAGC) Configure(in, _ *gstkit.VideoInfo) (err error) {
+func (f *thermalAGC) Configure(in, _ *gstkit.VideoInfo) error {
 	f.agc.Reset()
-	f.scale, err = scaleOf(in)
-	return err
+	return f.input.configure(in)
 }
 
 func (f *thermalAGC) DownstreamEvent(_ *gstkit.Pad, event gstkit.Event) (bool, error) {
@@ -107,7 +134,7 @@ func (f *thermalAGC) DownstreamEvent(_ *gstkit.Pad, event gstkit.Event) (bool, e
 }
 
 func (f *thermalAGC) Transform(in, out *gstkit.Frame) error {
-	src, err := f.input.read(in)
+	src, meta, err := f.input.read(in)
 	if err != nil {
 		return err
 	}
@@ -115,9 +142,9 @@ func (f *thermalAGC) Transform(in, out *gstkit.Frame) error {
 	if err != nil {
 		return err
 	}
-	f.agc.Process(dst, src, f.resolve(in.Info, src), f.clock.lap(in))
+	f.agc.Process(dst, src, f.resolve(in.Info, src, meta.Meaning), f.clock.lap(in))
 
-	scale, levels := f.scale, f.agc.Levels()
+	scale, levels := meta.InEffect(), f.agc.Levels()
 	f.mu.Lock()
 	f.levels, f.shown = levels, &scale
 	f.mu.Unlock()
@@ -127,17 +154,25 @@ func (f *thermalAGC) Transform(in, out *gstkit.Frame) error {
 		values = append(values, scale.Value(levels[grey]))
 	}
 	facts := gstkit.NewStructure("", "agc-levels", values, "agc-unit", scale.Unit())
-	if serial, kept := f.originals.keep(src, scale); kept {
-		facts = facts.With("agc-frame", serial)
+	if meta.Withheld != "" {
+		facts = facts.With("agc-withheld", string(meta.Withheld))
 	}
 	out.AddFacts(facts)
+
+	meta.Meaning, meta.Counts = framemeta.Meaning{}, framemeta.Counts{}
+	// Held only for isotherms, as a queue downstream would then keep the source's buffers.
+	for _, palette := range gstkit.Find[*thermalPalette](f.el, gstkit.Downstream) {
+		if palette.hasIsotherms() {
+			meta.Counts = framemeta.Counts{Buffer: in.Buffer, Info: in.Info, Scale: scale, View: meta.View}
+		}
+	}
+	meta.AttachTo(out.Buffer)
 	return nil
 }
 
 // resolve turns the properties into the processor's settings for one frame.
-func (f *thermalAGC) resolve(info *gstkit.VideoInfo, src imaging.Plane[uint16]) agc.Settings {
+func (f *thermalAGC) resolve(info *gstkit.VideoInfo, src imaging.Plane[uint16], meaning framemeta.Meaning) agc.Settings {
 	s := gstkit.Load(f.el, &f.settings)
-	s.Low, s.High = f.scale.Count(s.low), f.scale.Count(s.high)
 	s.Smoothing, s.Hold = seconds(s.smoothing), seconds(s.hold)
 	switch {
 	case s.maxGain > 0:
@@ -145,25 +180,44 @@ func (f *thermalAGC) resolve(info *gstkit.VideoInfo, src imaging.Plane[uint16]) 
 	case info.Format == grey8:
 		s.MaxGain = agc.DefaultMaxGain8Bit
 	}
-	// Neither is an error: the two ends of a range are set one at a time while playing.
-	if f.noRange.begins(s.Mode == agc.Manual && s.high <= s.low) {
-		f.el.Warn(fmt.Errorf("mode=manual needs high above low, but low=%v and high=%v: stretching as mode=linear does", s.low, s.high))
-	}
-	if f.regionAstray.begins(!s.Region.Empty() && !s.Region.Overlaps(src.Bounds())) {
-		f.el.Warn(fmt.Errorf("roi lies outside the %d × %d frame: using the whole frame", src.Width, src.Height))
+	f.resolveRange(&s, meaning)
+	if f.regionOutside.Begins(!s.Region.Empty() && !s.Region.Overlaps(src.Bounds())) {
+		f.regionOutside.Tell(fmt.Sprintf("roi lies outside the %d × %d frame: using the whole frame", src.Width, src.Height))
 	}
 	return s.Settings
 }
 
-// Levels returns the value that each grey stood for in the latest frame.
-func (f *thermalAGC) Levels() (values [256]float64, unit string, ok bool) {
+func (f *thermalAGC) resolveRange(s *agcSettings, meaning framemeta.Meaning) {
+	f.units.nextFrame(meaning)
+	scale, manual, applies := meaning.InEffect(), s.Mode == agc.Manual, true
+	if s.low != 0 || s.high != 0 { // the defaults are in no unit
+		lowUnit, highUnit := f.units.of("", rangeEnd{false, s.low}), f.units.of("", rangeEnd{true, s.high})
+		applies = lowUnit == scale.Unit() && highUnit == scale.Unit()
+	}
+	if s.Low, s.High = scale.Count(s.low), scale.Count(s.high); manual && !applies {
+		s.Mode = agc.Linear
+	}
+	if f.rangeSuspended.Begins(manual && !applies && meaning.Withheld != framemeta.Doubt) {
+		f.rangeSuspended.Tell(describeSuspension("the manual range", meaning))
+	}
+	// Not an error: the two ends are set one at a time while playing.
+	if f.noRange.Begins(manual && applies && s.high <= s.low) {
+		f.noRange.Tell(fmt.Sprintf("mode=manual needs high above low, but low=%v and high=%v: stretching as mode=linear does", s.low, s.high))
+	}
+}
+
+// Report tells the value that each grey stood for in the latest frame.
+func (f *thermalAGC) Report(s *survey.Survey) {
+	const ticks = 9
+	s.OfferPicture(f.input.frames(), false)
+	settings := gstkit.Load(f.el, &f.settings)
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if f.shown == nil {
-		return values, "", false
+	if f.shown != nil && s.Levels == nil {
+		s.Levels = &api.Levels{
+			Unit:        f.shown.Unit(),
+			Values:      survey.Sample(f.levels, ticks, func(count float64) float64 { return math.Round(f.shown.Value(count)*100) / 100 }),
+			Approximate: settings.Mode == agc.Local || settings.Detail > 0,
+		}
 	}
-	for grey, count := range &f.levels {
-		values[grey] = f.shown.Value(count)
-	}
-	return values, f.shown.Unit(), true
 }

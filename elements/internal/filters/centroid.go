@@ -6,10 +6,13 @@ import (
 	"math"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/camtap/camtap/elements/internal/gstkit"
+	"github.com/camtap/camtap/elements/internal/survey"
 	"github.com/camtap/camtap/imaging"
 	"github.com/camtap/camtap/imaging/measure"
+	api "github.com/camtap/camtap/stream/console"
 )
 
 var centroidClass = gstkit.Class{
@@ -32,20 +35,26 @@ type thermalCentroid struct {
 	el       *gstkit.Element
 	settings centroidSettings
 
-	scale  imaging.Scale
-	input  counts
-	pace   messagePace
-	astray concern
+	input *input
+	pace  messagePace
+	units units[float64]
+
+	outside, thresholdSuspended *gstkit.Notice
+
+	mu     sync.Mutex
+	latest measure.Centroid
 }
 
 func newThermalCentroid(el *gstkit.Element) *thermalCentroid {
-	f := &thermalCentroid{el: el}
+	f := &thermalCentroid{el: el, input: newInput(el), outside: el.NewNotice(), thresholdSuspended: el.NewNotice()}
 	s := &f.settings
 	gstkit.Parsed(el, &s.threshold, "threshold",
-		"Value that the body exceeds, in degrees Celsius if radiometric, else counts (empty or auto = found in each frame)", parseThreshold).Live()
-	gstkit.Parsed(el, &s.Window, "window", "Where to look: X Y WIDTH HEIGHT (empty = everywhere)", imaging.ParseRectangle).Live()
-	gstkit.Var(el, &s.Cold, "cold", "Look for pixels below the threshold").Live()
-	gstkit.Var(el, &s.Weighted, "weighted", "Count each pixel by how far it is past the threshold").Live()
+		"Value that the body exceeds, in degrees Celsius if radiometric, else counts (empty or auto = found in each frame)", parseThreshold).
+		Control(gstkit.Control{Example: "auto"})
+	gstkit.Parsed(el, &s.Window, "window", "Where to look: X Y WIDTH HEIGHT (empty = everywhere)", imaging.ParseRectangle).
+		Control(gstkit.Control{Example: rectangleExample})
+	gstkit.Var(el, &s.Cold, "cold", "Look for pixels below the threshold").Control(plain)
+	gstkit.Var(el, &s.Weighted, "weighted", "Count each pixel by how far it is past the threshold").Control(plain)
 	s.messages.bind(el, "camtap-centroid")
 	return f
 }
@@ -62,30 +71,41 @@ func parseThreshold(text string) (*float64, error) {
 }
 
 func (f *thermalCentroid) Start() error {
-	f.pace, f.astray = messagePace{}, concern{}
+	f.pace = messagePace{}
+	f.units.restart()
 	return nil
 }
 
-func (f *thermalCentroid) Stop() { f.input = counts{} }
+func (f *thermalCentroid) Stop() { f.input.stop() }
 
-func (f *thermalCentroid) Configure(in, _ *gstkit.VideoInfo) (err error) {
-	f.scale, err = scaleOf(in)
-	return err
-}
+func (f *thermalCentroid) Configure(in, _ *gstkit.VideoInfo) error { return f.input.configure(in) }
 
 func (f *thermalCentroid) Inspect(frame *gstkit.Frame) error {
 	s := gstkit.Load(f.el, &f.settings)
-	src, err := f.input.read(frame)
+	src, meta, err := f.input.read(frame)
 	if err != nil {
 		return err
 	}
-	if f.astray.begins(s.Window != image.Rectangle{} && !s.Window.Overlaps(src.Bounds())) {
-		f.el.Warn(fmt.Errorf("window lies outside the %d × %d frame: nothing can be found", src.Width, src.Height))
+	if f.outside.Begins(s.Window != image.Rectangle{} && !s.Window.Overlaps(src.Bounds())) {
+		f.outside.Tell(fmt.Sprintf("window lies outside the %d × %d frame: nothing can be found", src.Width, src.Height))
 	}
+	f.units.nextFrame(meta.Meaning)
+	scale := meta.InEffect()
+	unit := scale.Unit()
 	if s.Automatic = s.threshold == nil; !s.Automatic {
-		s.Threshold = f.scale.Count(*s.threshold)
+		s.Threshold, unit = scale.Count(*s.threshold), f.units.of("", *s.threshold)
 	}
-	c := measure.FindCentroid(src, s.CentroidSettings)
+	if f.thresholdSuspended.Begins(suspended(unit, meta.Meaning)) {
+		f.thresholdSuspended.Tell(describeSuspension("the centroid's threshold", meta.Meaning))
+	}
+	var c measure.Centroid
+	if unit == scale.Unit() {
+		c = measure.FindCentroid(src, s.CentroidSettings)
+	}
+	f.mu.Lock()
+	f.latest = c
+	f.mu.Unlock()
+	meta.AttachTo(frame.Buffer)
 
 	facts := gstkit.NewStructure("", "centroid-area", c.Area)
 	message := gstkit.NewStructure("camtap-centroid", "found", c.Area > 0)
@@ -95,7 +115,17 @@ func (f *thermalCentroid) Inspect(frame *gstkit.Frame) error {
 	}
 	frame.AddFacts(facts)
 	if f.pace.due(frame, s.messages) {
-		f.el.Post(stamp(message.With("area", c.Area, "threshold", f.scale.Value(c.Threshold), "unit", f.scale.Unit()), frame))
+		f.el.Post(stamp(message.With("area", c.Area, "threshold", scale.Value(c.Threshold), "unit", scale.Unit()), frame))
 	}
 	return nil
+}
+
+func (f *thermalCentroid) Report(s *survey.Survey) {
+	frames := f.input.frames()
+	s.OfferPicture(frames, false)
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if f.latest.Area > 0 && s.Centroid == nil {
+		s.Centroid, s.CentroidView = &api.Point{X: f.latest.X, Y: f.latest.Y}, frames.View
+	}
 }

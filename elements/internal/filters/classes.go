@@ -15,3 +15,8 @@ var Classes = []gstkit.Class{
 	mergeClass,
 	extractClass,
 }
+
+// plain is a control that needs only its property's name and help.
+var plain = gstkit.Control{}
+
+const rectangleExample = "x y width height"

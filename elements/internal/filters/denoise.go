@@ -19,27 +19,31 @@ type thermalDenoise struct {
 	el       *gstkit.Element
 	settings denoise.Settings
 
-	filter        denoise.Filter
-	input, output counts
+	filter denoise.Filter
+	input  *input
+	output counts
 }
 
 func newThermalDenoise(el *gstkit.Element) *thermalDenoise {
-	f := &thermalDenoise{el: el}
+	f := &thermalDenoise{el: el, input: newInput(el)}
 	s := &f.settings
-	gstkit.Number(el, &s.Spatial, "spatial", "Strength of smoothing within a frame, which spares edges", 0, 1).Live()
-	gstkit.Number(el, &s.Temporal, "temporal", "Strength of smoothing over frames, which spares what moves", 0, 1).Live()
-	gstkit.Var(el, &s.DeadPixels, "dead-pixels", "Replace lone pixels that are far from all around them").Live()
-	gstkit.Number(el, &s.Noise, "noise", "Standard deviation of the noise in counts (0 = measured in each frame)", 0, 1000).Live()
+	gstkit.Number(el, &s.Spatial, "spatial", "Strength of smoothing within a frame, which spares edges", 0, 1).Control(plain)
+	gstkit.Number(el, &s.Temporal, "temporal", "Strength of smoothing over frames, which spares what moves", 0, 1).Control(plain)
+	gstkit.Var(el, &s.DeadPixels, "dead-pixels", "Replace lone pixels that are far from all around them").Control(plain)
+	gstkit.Number(el, &s.Noise, "noise", "Standard deviation of the noise in counts (0 = measured in each frame)", 0, 1000).Control(plain)
 	return f
 }
 
 func (*thermalDenoise) Start() error { return nil }
 
-func (f *thermalDenoise) Stop() { f.filter, f.input, f.output = denoise.Filter{}, counts{}, counts{} }
+func (f *thermalDenoise) Stop() {
+	f.filter, f.output = denoise.Filter{}, counts{}
+	f.input.stop()
+}
 
-func (f *thermalDenoise) Configure(_, _ *gstkit.VideoInfo) error {
+func (f *thermalDenoise) Configure(in, _ *gstkit.VideoInfo) error {
 	f.filter.Reset()
-	return nil
+	return f.input.configure(in)
 }
 
 func (f *thermalDenoise) DownstreamEvent(_ *gstkit.Pad, event gstkit.Event) (bool, error) {
@@ -59,10 +63,11 @@ func (f *thermalDenoise) Idle() bool {
 
 func (f *thermalDenoise) Transform(in, out *gstkit.Frame) error {
 	s := gstkit.Load(f.el, &f.settings)
-	src, err := f.input.read(in)
+	src, meta, err := f.input.read(in)
 	if err != nil {
 		return err
 	}
+	meta.AttachTo(out.Buffer)
 	return f.output.write(out, func(dst imaging.Plane[uint16]) {
 		result := f.filter.Process(dst, src, s)
 		out.AddFacts(gstkit.NewStructure("", "noise", result.Noise, "dead-pixels", result.Repaired))

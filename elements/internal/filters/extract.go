@@ -3,6 +3,7 @@ package filters
 import (
 	"image"
 
+	"github.com/camtap/camtap/elements/internal/framemeta"
 	"github.com/camtap/camtap/elements/internal/gstkit"
 	"github.com/camtap/camtap/elements/internal/rawformat"
 	"github.com/camtap/camtap/imaging"
@@ -72,10 +73,10 @@ func extractedFormat(in gstkit.Structure, s rawformat.Options) gstkit.Structure 
 	height, hasHeight := in.Int("height")
 	reader, err := rawformat.NewReader(name, image.Pt(int(width), int(height)), s)
 	if err != nil || !hasWidth || !hasHeight {
-		return out.Without("bpp", "temp-scale", "temp-offset", "pixel-aspect-ratio")
+		return out.Without("bpp", "pixel-aspect-ratio").Without(framemeta.CapsFields...)
 	}
 	if reader.Relabelled {
-		out = out.Without("bpp", "temp-scale", "temp-offset")
+		out = out.Without("bpp").Without(framemeta.CapsFields...)
 	}
 	if reader.Relabelled || reader.FromRaster {
 		out = out.With("pixel-aspect-ratio", gstkit.Fraction{Num: 1, Den: 1})

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/camtap/camtap/elements/internal/framemeta"
 	"github.com/camtap/camtap/elements/internal/gstkit"
 	"github.com/camtap/camtap/imaging"
 )
@@ -33,31 +34,7 @@ func filterPads(sink, src string) []gstkit.PadTemplate {
 
 // geometry strips a format of all that says what its pixels mean.
 func geometry(format gstkit.Structure) gstkit.Structure {
-	return format.Without("format", "colorimetry", "chroma-site", "bpp", "temp-scale", "temp-offset")
-}
-
-// scaleOf reads the temperature scale in caps, if they have one.
-func scaleOf(info *gstkit.VideoInfo) (imaging.Scale, error) {
-	if info.Caps.Value("temp-scale") == nil && info.Caps.Value("temp-offset") == nil {
-		return imaging.Scale{}, nil
-	}
-	step, hasStep := info.Caps.Float("temp-scale")
-	offset, hasOffset := info.Caps.Float("temp-offset")
-	if finite := !math.IsNaN(step+offset) && !math.IsInf(step+offset, 0); !hasStep || !hasOffset || !finite || step <= 0 {
-		return imaging.Scale{}, fmt.Errorf("radiometric caps need two numbers, temp-scale above 0 and temp-offset; got %v", info.Caps)
-	}
-	return imaging.Scale{Step: step, Offset: offset}, nil
-}
-
-// depthOf returns the significant bits in a pixel, and whether the caps say so.
-func depthOf(info *gstkit.VideoInfo) (depth int, stated bool) {
-	if info.Format == grey8 {
-		return 8, true
-	}
-	if bpp, ok := info.Caps.Int("bpp"); ok && bpp >= 8 && bpp <= 16 {
-		return int(bpp), true
-	}
-	return 16, false
+	return format.Without("format", "colorimetry", "chroma-site", "bpp").Without(framemeta.CapsFields...)
 }
 
 func view[T imaging.Pixel](frame *gstkit.Frame) (imaging.Plane[T], error) {
@@ -130,16 +107,6 @@ func (s *stopwatch) lap(frame *gstkit.Frame) time.Duration {
 }
 
 func seconds(s float64) time.Duration { return time.Duration(s * float64(time.Second)) }
-
-// concern is a fault that may last for many frames, and is reported when it begins.
-type concern struct{ raised bool }
-
-// begins reports whether the fault is present and was not the last time.
-func (c *concern) begins(present bool) bool {
-	was := c.raised
-	c.raised = present
-	return present && !was
-}
 
 // streamReset reports whether the frames after an event are unrelated to those before.
 func streamReset(event gstkit.Event) bool {

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/camtap/camtap/elements/internal/gsttest"
+	"github.com/camtap/camtap/elements/internal/survey"
 )
 
 // The width is odd, so that rows are padded in every format.
@@ -85,4 +86,11 @@ func through(p *gsttest.Pipeline, frame []byte) gsttest.Sample {
 
 func awaitWarning(p *gsttest.Pipeline, text string) {
 	p.Until("a warning with "+text, func() bool { return strings.Contains(fmt.Sprint(p.Warnings), text) })
+}
+
+// report returns what one element tells the console.
+func report(p *gsttest.Pipeline, element string) *survey.Survey {
+	s := new(survey.Survey)
+	p.El(element).Impl().(survey.Reporter).Report(s)
+	return s
 }

@@ -54,15 +54,16 @@ type dualCCDMerge struct {
 	progress chan struct{}
 
 	// mu is held while a frame is pushed, which keeps the output in order.
-	mu     sync.Mutex
-	inputs [2]mergeInput
-	pairer dualccd.Pairer[heldFrame]
-	out    mergeOutput
-	losing concern
+	mu                      sync.Mutex
+	inputs                  [2]mergeInput
+	pairer                  dualccd.Pairer[heldFrame]
+	out                     mergeOutput
+	losing, guessed, scaled *gstkit.Notice
 }
 
 func newDualCCDMerge(el *gstkit.Element) *dualCCDMerge {
 	m := &dualCCDMerge{el: el, settings: mergeSettings{black: -1}, progress: make(chan struct{}, 1)}
+	m.losing, m.guessed, m.scaled = el.NewNotice(), el.NewNotice(), el.NewNotice()
 	m.pairer.Discard = m.discard
 	s := &m.settings
 	gstkit.Enum(el, &s.mode, "mode", "What to make of the two pictures", []gstkit.Choice[dualccd.Mode]{
@@ -88,7 +89,7 @@ func (m *dualCCDMerge) Start() error {
 
 func (m *dualCCDMerge) Stop() {
 	m.pairer.Reset()
-	m.inputs, m.out, m.losing = [2]mergeInput{}, mergeOutput{}, concern{}
+	m.inputs, m.out = [2]mergeInput{}, mergeOutput{}
 	m.flushing[dualccd.BW1].Store(false)
 	m.flushing[dualccd.BW2].Store(false)
 }
@@ -236,7 +237,7 @@ func (m *dualCCDMerge) discard(frame dualccd.Frame[heldFrame], lost bool) {
 	m.unpaired.Add(1)
 	m.out.discont = true
 	m.el.Infof("the frame at %v on %s has no partner", frame.Time, sensorPads[frame.Sensor])
-	if m.losing.begins(true) {
-		m.el.Warn(fmt.Errorf("the frame at %v on %s has no partner and is dropped; stats counts any more", frame.Time, sensorPads[frame.Sensor]))
+	if m.losing.Begins(true) {
+		m.losing.Tell(fmt.Sprintf("the frame at %v on %s has no partner and is dropped; stats counts any more", frame.Time, sensorPads[frame.Sensor]))
 	}
 }

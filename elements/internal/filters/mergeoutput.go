@@ -6,6 +6,7 @@ import (
 	"math/bits"
 	"time"
 
+	"github.com/camtap/camtap/elements/internal/framemeta"
 	"github.com/camtap/camtap/elements/internal/gstkit"
 	"github.com/camtap/camtap/imaging"
 	"github.com/camtap/camtap/imaging/dualccd"
@@ -19,12 +20,11 @@ type mergeOutput struct {
 	discont bool
 	last    time.Duration
 
-	merger          dualccd.Merger
-	exposures       [2]gstkit.Frame
-	converted       [2]counts
-	merged          gstkit.Frame
-	depth           int
-	guessed, scaled concern
+	merger    dualccd.Merger
+	exposures [2]gstkit.Frame
+	converted [2]counts
+	merged    gstkit.Frame
+	depth     int
 }
 
 // framesPerPeriod is how many frames each mode sends for one of BW1's.
@@ -165,7 +165,7 @@ func (m *dualCCDMerge) sendMerged(pair []dualccd.Frame[heldFrame]) error {
 }
 
 func (m *dualCCDMerge) hdrSettings(info *gstkit.VideoInfo, planes [2]imaging.Plane[uint16]) (dualccd.Settings, error) {
-	depth, stated := depthOf(info)
+	depth, stated := framemeta.Depth(info)
 	if !stated {
 		// The camera sends 10 bits; only its pixels can say that this is another.
 		m.out.depth = max(m.out.depth, 10, bits.Len16(imaging.Max(planes[0])), bits.Len16(imaging.Max(planes[1])))
@@ -185,12 +185,12 @@ func (m *dualCCDMerge) hdrSettings(info *gstkit.VideoInfo, planes [2]imaging.Pla
 }
 
 func (m *dualCCDMerge) warnAbout(result dualccd.Result) {
-	if m.out.guessed.begins(result.Guessed) {
-		m.el.Warn(errors.New("too few pixels are well exposed on both sensors to estimate the exposure ratio: set ratio"))
+	if m.guessed.Begins(result.Guessed) {
+		m.guessed.Tell("too few pixels are well exposed on both sensors to estimate the exposure ratio: set ratio")
 	}
 	// Once is enough: an estimate may hover at the limit.
-	if result.Gain < 1 && m.out.scaled.begins(true) {
-		m.el.Warn(fmt.Errorf("an exposure ratio of %.0f exceeds what 16 bits hold: the output is scaled by %.3g, which loses the darkest steps",
+	if result.Gain < 1 && m.scaled.Begins(true) {
+		m.scaled.Tell(fmt.Sprintf("an exposure ratio of %.0f exceeds what 16 bits hold: the output is scaled by %.3g, which loses the darkest steps",
 			result.Ratio, result.Gain))
 	}
 }

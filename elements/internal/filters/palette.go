@@ -1,13 +1,15 @@
 package filters
 
 import (
-	"errors"
+	"fmt"
 	"image/color"
 	"math"
 	"slices"
 	"sort"
 
+	"github.com/camtap/camtap/elements/internal/framemeta"
 	"github.com/camtap/camtap/elements/internal/gstkit"
+	"github.com/camtap/camtap/elements/internal/survey"
 	"github.com/camtap/camtap/imaging"
 	"github.com/camtap/camtap/imaging/overlay"
 	"github.com/camtap/camtap/imaging/palette"
@@ -48,55 +50,45 @@ type thermalPalette struct {
 	el       *gstkit.Element
 	settings paletteSettings
 
-	painter    palette.Painter
-	picture    palette.Picture
-	originals  *originals
-	unmeasured concern
+	painter  palette.Painter
+	picture  palette.Picture
+	input    *input
+	units    units[[2]float64] // of each band's ends
+	bands    []palette.Isotherm
+	counts   countsInView
+	readings readingsInView
+
+	unmeasured, bandsSuspended *gstkit.Notice
 }
 
 func newThermalPalette(el *gstkit.Element) *thermalPalette {
-	f := &thermalPalette{el: el}
+	f := &thermalPalette{el: el, input: newInput(el), unmeasured: el.NewNotice(), bandsSuspended: el.NewNotice()}
+	el.MaySkipFrames()
 	var choices []gstkit.Choice[palette.Palette]
 	for _, p := range palette.All() {
 		choices = append(choices, gstkit.Choice[palette.Palette]{Value: p, Name: p.String(), Blurb: paletteBlurbs[p]})
 	}
+	swatch := func(name string) []string {
+		const colours = 9
+		return hexColours(choices[slices.IndexFunc(choices, func(c gstkit.Choice[palette.Palette]) bool { return c.Name == name })].Value, colours)
+	}
 	s := &f.settings
-	gstkit.Enum(el, &s.palette, "palette", "Colours from cold to hot", choices).Live()
+	gstkit.Enum(el, &s.palette, "palette", "Colours from cold to hot", choices).Control(gstkit.Control{Colours: swatch})
 	gstkit.Parsed(el, &s.isotherms, "isotherms",
 		"Bands in one colour each, in degrees Celsius if radiometric, else counts: above 40 red; 20 to 25 #00ff00; below 0 blue",
-		palette.ParseIsotherms).Live()
-	gstkit.Var(el, &s.overlay, "overlay", "Burn in the readings and regions of a thermalmeasure upstream").Live()
-	gstkit.Var(el, &s.colourScale, "colour-scale", "Burn in a colour scale").Live()
+		palette.ParseIsotherms).Control(gstkit.Control{Example: "above 40 red"})
+	gstkit.Var(el, &s.overlay, "overlay", "Burn in the readings and regions of a thermalmeasure upstream").
+		Control(gstkit.Control{Title: "Burn in readings"})
+	gstkit.Var(el, &s.colourScale, "colour-scale", "Burn in a colour scale").Control(gstkit.Control{Title: "Burn in scale"})
 	return f
 }
 
 func (f *thermalPalette) Start() error {
-	f.unmeasured = concern{}
-	f.findAGC()
+	f.units.restart()
 	return nil
 }
 
-func (f *thermalPalette) Stop() {
-	if f.originals != nil {
-		f.originals.unsubscribe(f)
-		f.originals = nil
-	}
-}
-
-// findAGC subscribes to the AGC upstream, unless something between may move pixels.
-func (f *thermalPalette) findAGC() {
-	f.Stop()
-	for element := range f.el.Upstream() {
-		if source, ok := element.Impl().(*thermalAGC); ok {
-			f.originals = &source.originals
-			f.originals.subscribe(f)
-			return
-		}
-		if !slices.Contains([]string{"queue", "tee", "capsfilter", "identity", "valve", "videorate", "camctl"}, element.Factory()) {
-			return
-		}
-	}
-}
+func (f *thermalPalette) Stop() { f.counts = countsInView{} }
 
 func (f *thermalPalette) hasIsotherms() bool {
 	return len(gstkit.Load(f.el, &f.settings).isotherms) > 0
@@ -119,17 +111,17 @@ func (*thermalPalette) ConvertCaps(format gstkit.Structure, downstream bool) gst
 	}
 }
 
-func (f *thermalPalette) Configure(_, out *gstkit.VideoInfo) error {
+func (f *thermalPalette) Configure(in, out *gstkit.VideoInfo) error {
 	f.picture = palette.Picture{Format: pictureFormats[out.Format], Width: out.Width, Height: out.Height}
 	if out.Caps.Text("colorimetry") == "bt709" {
 		f.picture.Matrix = palette.BT709
 	}
-	f.findAGC()
-	return nil
+	return f.input.configure(in)
 }
 
 func (f *thermalPalette) Transform(in, out *gstkit.Frame) error {
 	s := gstkit.Load(f.el, &f.settings)
+	meta := f.input.meta(in)
 	src, err := view[uint8](in)
 	if err != nil {
 		return err
@@ -138,34 +130,61 @@ func (f *thermalPalette) Transform(in, out *gstkit.Frame) error {
 		f.picture.Planes[i], f.picture.Strides[i] = plane.Bytes, plane.Stride
 	}
 	f.painter.Paint(&f.picture, src, s.palette)
-	if len(s.isotherms) > 0 || s.overlay || s.colourScale {
-		f.annotate(src, in.Facts(), s)
+	var facts gstkit.Structure
+	if len(s.isotherms) > 0 || s.colourScale {
+		facts = in.Facts()
 	}
+	meaning := meaningOfLevels(facts)
+	bands := f.bandsInEffect(s.isotherms, meaning)
+	if len(bands) > 0 {
+		f.paintBands(bands, src, &meta, facts)
+	}
+	if s.colourScale {
+		overlay.ColourScale(&f.picture, s.palette, bands, levelsOf(facts), meaning.InEffect().Radiometric())
+	}
+	if s.overlay && meta.Readings.Exist() {
+		frame, regions := f.readings.read(&meta)
+		overlay.Readings(&f.picture, frame, regions, meta.Readings.Report.Scale.Radiometric())
+	}
+	if f.unmeasured.Begins(s.overlay && !meta.Readings.Exist()) {
+		f.unmeasured.Tell("overlay=true has nothing to draw: put a thermalmeasure before the thermalagc, and any flip or borders before that")
+	}
+	meta.Meaning, meta.Counts = framemeta.Meaning{}, framemeta.Counts{}
+	meta.AttachTo(out.Buffer)
 	return nil
 }
 
-func (f *thermalPalette) annotate(src imaging.Plane[uint8], facts gstkit.Structure, s paletteSettings) {
-	levels := levelsOf(facts)
-	serial, _ := facts.Value("agc-frame").(uint64)
-	exact := f.originals != nil && f.originals.lend(serial, func(counts imaging.Plane[uint16], scale imaging.Scale) {
-		palette.PaintIsotherms(&f.picture, counts, scale, s.isotherms)
-	})
-	if !exact {
-		palette.PaintIsotherms(&f.picture, src, imaging.Scale{}, inGreys(s.isotherms, levels))
+func (f *thermalPalette) paintBands(bands []palette.Isotherm, greys imaging.Plane[uint8], meta *framemeta.Meta, facts gstkit.Structure) {
+	defer f.counts.release()
+	if counts, ok := f.counts.read(meta); ok {
+		palette.PaintIsotherms(&f.picture, counts, meta.Counts.Scale, bands)
+	} else {
+		palette.PaintIsotherms(&f.picture, greys, imaging.Scale{}, inGreys(bands, levelsOf(facts)))
 	}
-	if s.colourScale {
-		overlay.ColourScale(&f.picture, s.palette, s.isotherms, levels, facts.Text("agc-unit") == celsius)
+}
+
+// bandsInEffect leaves out those that were given in another unit.
+func (f *thermalPalette) bandsInEffect(all []palette.Isotherm, meaning framemeta.Meaning) []palette.Isotherm {
+	f.units.nextFrame(meaning)
+	f.bands = f.bands[:0]
+	for _, band := range all {
+		if f.units.of("", [2]float64{band.Low, band.High}) == meaning.InEffect().Unit() {
+			f.bands = append(f.bands, band)
+		}
 	}
-	if !s.overlay {
-		return
+	if f.bandsSuspended.Begins(len(f.bands) < len(all) && meaning.Withheld != framemeta.Doubt) {
+		f.bandsSuspended.Tell(describeSuspension("the isotherms", meaning))
 	}
-	frame, regions, measured := readingsOf(facts)
-	if measured {
-		overlay.Readings(&f.picture, &frame, regions, facts.Text("unit") == celsius)
+	return f.bands
+}
+
+// meaningOfLevels and levelsOf read the published facts, which hold wherever the pixels are moved.
+func meaningOfLevels(facts gstkit.Structure) framemeta.Meaning {
+	meaning := framemeta.Meaning{Withheld: framemeta.Reason(facts.Text("agc-withheld"))}
+	if facts.Text("agc-unit") == imaging.Celsius {
+		meaning.Scale.Step = 1
 	}
-	if f.unmeasured.begins(!measured) {
-		f.el.Warn(errors.New("overlay=true has nothing to draw: put a thermalmeasure before the thermalagc"))
-	}
+	return meaning
 }
 
 // levelsOf returns the values of evenly spaced greys. Without an AGC, they are the greys.
@@ -202,7 +221,14 @@ func inGreys(bands []palette.Isotherm, levels []float64) []palette.Isotherm {
 	return bands
 }
 
-// Colours returns the colour of each grey.
-func (f *thermalPalette) Colours() [256]color.RGBA {
-	return gstkit.Load(f.el, &f.settings).palette.Colours()
+// Report tells the colour of each grey.
+func (f *thermalPalette) Report(s *survey.Survey) {
+	const steps = 33
+	if s.OfferPicture(f.input.frames(), false); s.Colours == nil {
+		s.Colours = hexColours(gstkit.Load(f.el, &f.settings).palette, steps)
+	}
+}
+
+func hexColours(p palette.Palette, n int) []string {
+	return survey.Sample(p.Colours(), n, func(c color.RGBA) string { return fmt.Sprintf("#%02x%02x%02x", c.R, c.G, c.B) })
 }

@@ -2,7 +2,6 @@ package filters_test
 
 import (
 	"fmt"
-	"image/color"
 	"math"
 	"strings"
 	"testing"
@@ -34,11 +33,8 @@ func TestAManualRangeIsInDegreesAndChangesWhilePlaying(t *testing.T) {
 	if levels := s.Facts.Value("agc-levels").(gstkit.Array); pixel(s, 0, 0) != 100 || levels[0] != 20.0 || levels[len(levels)-1] != 45.5 {
 		t.Errorf("grey %d, facts %v", pixel(s, 0, 0), s.Facts)
 	}
-	agc := p.El("agc").Impl().(interface {
-		Levels() ([256]float64, string, bool)
-	})
-	if levels, unit, ok := agc.Levels(); levels[100] != 30 || unit != "celsius" || !ok {
-		t.Errorf("grey 100 is %v %s", levels[100], unit)
+	if levels := report(p, "agc").Levels; levels.Values[4] != 32.8 || levels.Unit != "celsius" {
+		t.Errorf("grey 128 is not 32.8 °C in %+v", levels)
 	}
 	p.Set("agc", "high", 30)
 	if got := pixel(through(p, at30), 0, 0); got != 255 {
@@ -63,8 +59,8 @@ func TestEveryOutputFormatHasThePalettesColours(t *testing.T) {
 				t.Errorf("%s, %v: got #%06x, want %v", caps, colours, v, want)
 			}
 		}
-		if got := p.El("p").Impl().(interface{ Colours() [256]color.RGBA }).Colours(); got != palette.Perceptual.Colours() {
-			t.Error("Colours are not those of the palette in use")
+		if got, c := report(p, "p").Colours[0], palette.Perceptual.Colours()[0]; got != fmt.Sprintf("#%02x%02x%02x", c.R, c.G, c.B) {
+			t.Error("the colours reported are not those of the palette in use")
 		}
 	}
 }

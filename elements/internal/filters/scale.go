@@ -1,10 +1,17 @@
 package filters
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
+	"sync/atomic"
+	"time"
 
+	"github.com/camtap/camtap/control"
+	"github.com/camtap/camtap/elements/internal/commands"
+	"github.com/camtap/camtap/elements/internal/framemeta"
 	"github.com/camtap/camtap/elements/internal/gstkit"
 	"github.com/camtap/camtap/imaging"
 )
@@ -15,70 +22,161 @@ var scaleClass = gstkit.Class{
 	Kind:        "Filter/Converter/Video",
 	Description: "Turns a camera's temperature pixels into linear radiometric video",
 	Pads:        filterPads(anyGrey, anyGrey), // GRAY8 links, so that its refusal can give the remedy
-	New:         gstkit.AsFilter(newThermalScale),
+	New:         gstkit.AsInspector(newThermalScale),
 }
+
+// The choices of scale beside IRay's.
+const (
+	linearScale = "linear"
+	autoScale   = "auto"
+)
+
+// doubtPatience is how long frames may be in doubt before that is told. A command takes far less.
+const doubtPatience = 2 * time.Second
 
 type scaleSettings struct {
-	// named is the chosen scale, or zero for the user's own.
-	named, own imaging.Scale
-}
-
-func (s scaleSettings) scale() imaging.Scale {
-	if s.named.Radiometric() {
-		return s.named
-	}
-	return s.own
+	name string
+	own  imaging.Scale
 }
 
 // thermalScale rewrites pixels for iray-dual alone. The other scales are linear
-// already, so their frames pass untouched and only the caps change.
+// already, so their pixels pass untouched.
 type thermalScale struct {
 	el       *gstkit.Element
 	settings scaleSettings
 
-	dual          bool
-	input, output counts
+	camera  atomic.Pointer[control.Pixels]    // as its port's owner last said
+	meaning atomic.Pointer[framemeta.Meaning] // of the frames that leave
+
+	input      *input
+	check      *scaleCheck
+	first      *control.Pixels // the camera's, once it was out of doubt
+	doubtSince time.Time
+	withheld   *gstkit.Notice
 }
 
 func newThermalScale(el *gstkit.Element) *thermalScale {
-	f := &thermalScale{el: el, settings: scaleSettings{named: imaging.IRay()}}
+	f := &thermalScale{el: el, input: newInput(el), check: newScaleCheck(el), withheld: el.NewNotice()}
+	var choices []gstkit.Choice[string]
+	for _, named := range irayScales {
+		choices = append(choices, gstkit.Choice[string]{Value: named.Name, Name: named.Name, Blurb: named.Formula})
+	}
 	s := &f.settings
-	gstkit.Enum(el, &s.named, "scale", "What the camera's pixels mean", []gstkit.Choice[imaging.Scale]{
-		{Value: imaging.IRay(), Name: "iray", Blurb: "kelvin = v / 10"},
-		{Value: imaging.IRayDual(), Name: "iray-dual", Blurb: "kelvin = (v + 7000) / 30 up to 7300, then (v - 3300) / 15"},
-		{Value: imaging.IRayBody(), Name: "iray-body", Blurb: "kelvin = (v + 25000) / 100"},
-		{Value: imaging.Scale{}, Name: "linear", Blurb: "degrees Celsius = v * temp-scale + temp-offset"},
-	})
+	s.name = choices[0].Name
+	gstkit.Enum(el, &s.name, "scale", "What the camera's pixels mean", append(choices,
+		gstkit.Choice[string]{Value: linearScale, Name: linearScale, Blurb: "degrees Celsius = v * temp-scale + temp-offset"},
+		gstkit.Choice[string]{Value: autoScale, Name: autoScale, Blurb: "The IRay scale that agrees with the core's own centre reading"}))
 	gstkit.Number(el, &s.own.Step, "temp-scale", "For scale=linear: degrees for one count", 0, 1000)
 	gstkit.Number(el, &s.own.Offset, "temp-offset", "For scale=linear: degrees Celsius at count 0", -1e6, 1e6)
 	return f
 }
 
 func (f *thermalScale) Start() error {
-	switch s := gstkit.Load(f.el, &f.settings); {
-	case !s.scale().Radiometric():
+	s := gstkit.Load(f.el, &f.settings)
+	switch {
+	case s.name == linearScale && !s.own.Radiometric():
 		return errors.New("scale=linear needs temp-scale, the degrees for one count")
-	case s.named.Radiometric() && s.own != imaging.Scale{}:
+	case s.name != linearScale && s.own != imaging.Scale{}:
 		return errors.New("temp-scale and temp-offset need scale=linear")
 	}
+	f.camera.Store(new(control.Pixels))
+	f.first, f.doubtSince = nil, time.Time{}
+	f.check.start(s)
+	meaning, _ := f.judge(control.Pixels{})
+	f.meaning.Store(&meaning)
 	return nil
 }
 
-func (f *thermalScale) Stop() { f.input = counts{} }
+func (f *thermalScale) Stop() {
+	f.meaning.Store(nil)
+	f.input.stop()
+}
+
+func (f *thermalScale) UpstreamEvent(event gstkit.Event) bool {
+	pixels, ok := commands.PixelsIn(event)
+	if ok {
+		f.camera.Store(&pixels)
+	}
+	return ok
+}
+
+func (f *thermalScale) DownstreamEvent(_ *gstkit.Pad, event gstkit.Event) (bool, error) {
+	return f.UpstreamEvent(event), nil
+}
+
+// Preview changes the caps in time for the first frame that means something else.
+func (f *thermalScale) Preview(gstkit.Buffer) {
+	camera := *f.camera.Load()
+	if f.first == nil && camera.Doubt == "" {
+		f.first = new(camera)
+	}
+	meaning, why := f.judge(camera)
+	if meaning != *f.meaning.Load() {
+		f.meaning.Store(new(meaning))
+		f.el.Renegotiate()
+	}
+	if meaning.Withheld != framemeta.Doubt {
+		f.doubtSince = time.Time{}
+	} else if f.doubtSince.IsZero() {
+		f.doubtSince = time.Now()
+	}
+	switch lasting := meaning.Withheld == framemeta.Levels || !f.doubtSince.IsZero() && time.Since(f.doubtSince) > doubtPatience; {
+	case !lasting:
+		f.withheld.Begins(false)
+	case meaning.Withheld == framemeta.Doubt:
+		f.withheld.Tell("no temperatures and no alarms, as the pixels are in doubt: " + why)
+	default:
+		f.withheld.Tell("no temperatures, as the camera's video source is " + why)
+	}
+}
+
+// judge also says why a scale is withheld.
+func (f *thermalScale) judge(camera control.Pixels) (meaning framemeta.Meaning, why string) {
+	meaning.Scale = f.check.scale.Scale
+	levels := camera.Kind == control.PixelsLevels
+	if f.check.scale.Name == linearScale && f.first != nil {
+		// The user's own scale may be for any source, but only for one.
+		levels = camera != *f.first && (levels || f.first.Kind != control.PixelsUnknown)
+	}
+	switch {
+	case camera.Doubt != "":
+		meaning.Withheld, why = framemeta.Doubt, camera.Doubt
+	case levels:
+		meaning.Withheld, why = framemeta.Levels, cmp.Or(camera.Source, "not known")
+	case !meaning.Scale.Radiometric():
+		meaning.Withheld, why = framemeta.Doubt, f.check.whyUndecided
+	}
+	return meaning, why
+}
 
 func (f *thermalScale) ConvertCaps(format gstkit.Structure, downstream bool) gstkit.Caps {
-	s := gstkit.Load(f.el, &f.settings)
-	dual := s.named == imaging.IRayDual()
+	meaning := f.meaning.Load()
+	if meaning == nil { // not started
+		meaning = &framemeta.Meaning{Scale: gstkit.Load(f.el, &f.settings).named().Scale}
+	}
+	dual := f.rewrites(*meaning)
 	if dual {
 		format = format.Without("bpp")
 	}
 	if !downstream {
-		return gstkit.Caps{format.Without("temp-scale", "temp-offset")}
+		return gstkit.Caps{format.Without(framemeta.CapsFields...)}
 	}
 	if dual {
 		format = format.With("bpp", 16)
 	}
-	return gstkit.Caps{format.With("temp-scale", s.scale().Step, "temp-offset", s.scale().Offset)}
+	return gstkit.Caps{meaning.AddTo(format)}
+}
+
+func (f *thermalScale) rewrites(meaning framemeta.Meaning) bool {
+	return meaning.InEffect() == imaging.IRayDual() && gstkit.Load(f.el, &f.settings).name != linearScale
+}
+
+// named has no scale for auto.
+func (s scaleSettings) named() imaging.NamedScale {
+	if i := slices.IndexFunc(irayScales, func(n imaging.NamedScale) bool { return n.Name == s.name }); i >= 0 {
+		return irayScales[i]
+	}
+	return imaging.NamedScale{Name: s.name, Scale: s.own}
 }
 
 // RankedInputs makes a source that has both depths choose 16 bits.
@@ -87,35 +185,36 @@ func (*thermalScale) RankedInputs() []string { return []string{grey16, grey16BE,
 func (f *thermalScale) Configure(in, _ *gstkit.VideoInfo) error {
 	const remedy = "If the driver mislabels 16-bit words, say what they are with --pixels gray16le " +
 		"(in a pipeline, grayextract pixels=gray16le). Otherwise set the camera to send temperatures, or use no scale"
-	if depth, _ := depthOf(in); depth == 8 {
+	if depth, _ := framemeta.Depth(in); depth == 8 {
 		return errors.New("a temperature scale needs the camera's 16-bit values, but these pixels have 8 bits. " + remedy)
 	}
-	if converter, from := f.conversionUpstream(); converter != "" {
-		return fmt.Errorf("a temperature scale needs the camera's own values, but %s made these from %s: take it out. %s", converter, from, remedy)
+	givesWords := func(_, output gstkit.Structure) bool { return strings.HasPrefix(output.Text("format"), "GRAY16") }
+	switch alteration := framemeta.FindAlteration(f.el, givesWords); {
+	case alteration.From != "":
+		return fmt.Errorf("a temperature scale needs the camera's own values, but %v: take it out. %s", alteration, remedy)
+	case alteration.Element != "":
+		return fmt.Errorf("a temperature scale needs the camera's own pixels, but %v: move it after thermalagc", alteration)
 	}
-	f.dual = gstkit.Load(f.el, &f.settings).named == imaging.IRayDual()
-	return nil
+	return f.input.configure(in)
 }
 
-// conversionUpstream finds a converter that makes 16-bit grey from another kind of pixel.
-func (f *thermalScale) conversionUpstream() (converter, from string) {
-	for element := range f.el.Upstream() {
-		if factory := element.Factory(); strings.Contains(factory, "conv") { // videoconvert, v4l2convert, nvvidconv
-			from, to := element.InputFormat().Text("format"), element.OutputFormat().Text("format")
-			if from != "" && !strings.HasPrefix(from, "GRAY16") && strings.HasPrefix(to, "GRAY16") {
-				return factory, from
-			}
-		}
+func (f *thermalScale) Inspect(frame *gstkit.Frame) error {
+	meta := f.input.meta(frame)
+	meta.Meaning = *f.meaning.Load()
+	meta.AttachTo(frame.Buffer)
+	camera := f.camera.Load()
+	if err := f.check.observe(frame, meta.View, camera.Doubt == "" && meta.Withheld != framemeta.Levels); err != nil {
+		return err
 	}
-	return "", ""
-}
-
-func (f *thermalScale) Idle() bool { return !f.dual }
-
-func (f *thermalScale) Transform(in, out *gstkit.Frame) error {
-	src, err := f.input.read(in)
+	if !f.rewrites(meta.Meaning) {
+		return nil
+	}
+	if err := frame.MakeWritable(); err != nil {
+		return err
+	}
+	src, err := f.input.pixels.read(frame)
 	if err != nil {
 		return err
 	}
-	return f.output.write(out, func(dst imaging.Plane[uint16]) { imaging.LineariseIRayDual(dst, src) })
+	return f.input.pixels.write(frame, func(dst imaging.Plane[uint16]) { imaging.LineariseIRayDual(dst, src) })
 }

@@ -36,6 +36,7 @@ var errUnmappable = errors.New("a buffer's memory cannot be mapped")
 var registerMeta = sync.OnceFunc(func() {
 	var noTags *C.gchar // with none, every element copies the meta
 	C.gst_meta_register_custom(static(MetaName), &noTags, nil, nil, nil)
+	C.kit_register_attachment()
 })
 
 // NewBuffer makes an owned buffer from a copy of data. A stream of buffers
@@ -122,6 +123,9 @@ func (b Buffer) Bytes() []byte {
 	}
 	return data
 }
+
+// HasFacts reports whether the buffer has the meta named [MetaName].
+func (b Buffer) HasFacts() bool { return C.gst_buffer_get_custom_meta(b.c, fieldName(MetaName)) != nil }
 
 // Facts returns the fields of the frame's meta; there may be none.
 func (b Buffer) Facts() Structure {

@@ -72,7 +72,7 @@ static gboolean filter_set_info(GstVideoFilter *filter, GstCaps *in, GstVideoInf
   return kitConfigureFilter(GST_ELEMENT(filter), in, out);
 }
 
-static void filter_before(GstBaseTransform *filter, GstBuffer *buffer) { kitBeforeFrame(GST_ELEMENT(filter)); }
+static void filter_before(GstBaseTransform *filter, GstBuffer *buffer) { kitBeforeFrame(GST_ELEMENT(filter), buffer); }
 
 static GstFlowReturn filter_transform(GstBaseTransform *filter, GstBuffer *in, GstBuffer *out) {
   return kitTransform(GST_ELEMENT(filter), in, out);
@@ -87,6 +87,32 @@ static gboolean inspector_propose_allocation(GstBaseTransform *filter, GstQuery 
   return gst_pad_peer_query(filter->srcpad, query);
 }
 
+/* With these, videocrop moves no pixels, and the frame keeps its attachment. */
+static gboolean filter_propose_allocation(GstBaseTransform *filter, GstQuery *decided, GstQuery *query) {
+  if (!GST_BASE_TRANSFORM_CLASS(PARENT(filter))->propose_allocation(filter, decided, query))
+    return FALSE;
+  GstVideoFilter *video = GST_VIDEO_FILTER(filter);
+  if (decided && video->negotiated && GST_VIDEO_INFO_IS_GRAY(&video->in_info)) {
+    gst_query_add_allocation_meta(query, GST_VIDEO_META_API_TYPE, NULL);
+    gst_query_add_allocation_meta(query, GST_VIDEO_CROP_META_API_TYPE, NULL);
+  }
+  return TRUE;
+}
+
+/* A late display may make this filter skip frames, but none before it, whose frames may be measured or recorded. */
+static gboolean filter_src_event(GstBaseTransform *filter, GstEvent *event) {
+  if (GST_EVENT_TYPE(event) != GST_EVENT_QOS)
+    return GST_BASE_TRANSFORM_CLASS(PARENT(filter))->src_event(filter, event);
+  gdouble proportion;
+  GstClockTimeDiff lateness;
+  GstClockTime timestamp;
+  gst_event_parse_qos(event, NULL, &proportion, &lateness, &timestamp);
+  if (gst_base_transform_is_qos_enabled(filter) && GST_CLOCK_TIME_IS_VALID(timestamp))
+    gst_base_transform_update_qos(filter, proportion, lateness, timestamp);
+  gst_event_unref(event);
+  return TRUE;
+}
+
 static gboolean sink_set_caps(GstBaseSink *sink, GstCaps *caps) { return kitConfigureSink(GST_ELEMENT(sink), caps); }
 static GstFlowReturn sink_render(GstBaseSink *sink, GstBuffer *buffer) { return kitRender(GST_ELEMENT(sink), buffer); }
 
@@ -97,8 +123,8 @@ static void init_filter_class(GstBaseTransformClass *filter, gboolean inspector)
   filter->transform_ip_on_passthrough = FALSE;
   filter->transform = inspector ? NULL : filter_transform;
   filter->transform_ip = inspector ? filter_inspect : NULL;
-  if (inspector)
-    filter->propose_allocation = inspector_propose_allocation;
+  filter->propose_allocation = inspector ? inspector_propose_allocation : filter_propose_allocation;
+  filter->src_event = filter_src_event;
 }
 
 static void class_init(gpointer klass, gpointer data) {
@@ -132,7 +158,11 @@ static void class_init(gpointer klass, gpointer data) {
   kitClassInit(element);
 }
 
-static void instance_init(GTypeInstance *instance, gpointer klass) { kitInstanceInit((GstElement *)instance, klass); }
+static void instance_init(GTypeInstance *instance, gpointer klass) {
+  if (GST_IS_BASE_TRANSFORM_CLASS(klass))
+    gst_base_transform_set_qos_enabled((GstBaseTransform *)instance, FALSE);
+  kitInstanceInit((GstElement *)instance, klass);
+}
 
 GType kit_register_type(const char *name, KitBase base) {
   GType parent = base == KIT_NODE     ? GST_TYPE_ELEMENT
@@ -168,12 +198,45 @@ static gboolean any_caps_query(GstPad *pad, GstObject *parent, GstQuery *query) 
 
 void kit_accept_any(GstPad *pad) { gst_pad_set_query_function(pad, any_caps_query); }
 
+#define FIND_QUERY "camtap-find"
+
+static G_DEFINE_QUARK(camtap-query-function, query_function)
+
+/* Adds the element to a find query, and fails it so that it goes on to every branch. */
+static gboolean hooked_query(GstPad *pad, GstObject *parent, GstQuery *query) {
+  const GstStructure *content = GST_QUERY_TYPE(query) == GST_QUERY_CUSTOM ? gst_query_get_structure(query) : NULL;
+  if (!content || !gst_structure_has_name(content, FIND_QUERY))
+    return ((GstPadQueryFunction)g_object_get_qdata(G_OBJECT(pad), query_function_quark()))(pad, parent, query);
+  const GValue *value = gst_structure_get_value(content, "found");
+  GPtrArray *found = G_VALUE_HOLDS(value, G_TYPE_PTR_ARRAY) ? g_value_get_boxed(value) : NULL;
+  if (found && !g_ptr_array_find(found, parent, NULL)) {
+    g_ptr_array_add(found, gst_object_ref(parent));
+    gst_pad_query_default(pad, parent, query);
+  }
+  return FALSE;
+}
+
+static gboolean ask_peer(GstElement *element, GstPad *pad, gpointer query) {
+  gst_pad_peer_query(pad, query);
+  return TRUE;
+}
+
+GPtrArray *kit_find(GstElement *element, GstPadDirection side) {
+  GPtrArray *found = g_ptr_array_new_with_free_func(gst_object_unref);
+  GstQuery *query = gst_query_new_custom(GST_QUERY_CUSTOM, gst_structure_new(FIND_QUERY, "found", G_TYPE_PTR_ARRAY, found, NULL));
+  (side == GST_PAD_SINK ? gst_element_foreach_sink_pad : gst_element_foreach_src_pad)(element, ask_peer, query);
+  gst_query_unref(query);
+  return found;
+}
+
 void kit_hook_pad(GstPad *pad, gboolean node) {
   gst_pad_set_event_function(pad, kitEvent);
   if (node && GST_PAD_IS_SINK(pad))
     gst_pad_set_chain_function(pad, kitChain);
   else if (node)
     gst_pad_set_query_function(pad, node_query);
+  g_object_set_qdata(G_OBJECT(pad), query_function_quark(), GST_PAD_QUERYFUNC(pad));
+  gst_pad_set_query_function(pad, hooked_query);
 }
 
 static void typefind(GstTypeFind *find, gpointer handle) { kitTypefind(find, (guintptr)handle); }

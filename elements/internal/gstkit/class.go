@@ -27,6 +27,7 @@ type Class struct {
 	Title       string // "Thermal AGC"
 	Kind        string // "Filter/Effect/Video"
 	Description string
+	Panel       string // the heading over its controls in the console, if not its name
 	Rank        Rank
 	Pads        []PadTemplate
 	New         Constructor

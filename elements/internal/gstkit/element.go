@@ -33,6 +33,7 @@ type Element struct {
 
 	settings   sync.Mutex // guards every field that a property is bound to
 	properties []*Property
+	notices    []*Notice
 
 	started atomic.Bool
 	latency atomic.Int64
@@ -156,6 +157,9 @@ func (el *Element) stop() {
 		starter.Stop()
 	}
 	el.inOrder.take()
+	for _, notice := range el.notices {
+		notice.text.Store(nil)
+	}
 	for _, pad := range el.pads {
 		pad.output.reset()
 	}

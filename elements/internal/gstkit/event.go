@@ -229,3 +229,9 @@ func (p *Pad) sendQueued() {
 		}
 	}
 }
+
+// SendSticky sends a custom event that holds for all later buffers, so that not even a
+// leaky queue loses it. It is for the streaming thread.
+func (p *Pad) SendSticky(event Structure) {
+	p.pushEvent(C.gst_event_new_custom(C.GST_EVENT_CUSTOM_DOWNSTREAM_STICKY, event.toC()))
+}

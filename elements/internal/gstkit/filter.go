@@ -37,6 +37,18 @@ type Idler interface {
 	Idle() bool
 }
 
+// Previewer is a Filter, Inspector or relay that sees each buffer ahead of all else,
+// while there is still time to renegotiate or to send an event before it.
+type Previewer interface {
+	Preview(buffer Buffer)
+}
+
+func (el *Element) preview(buffer Buffer) {
+	if previewer, ok := el.impl.(Previewer); ok {
+		previewer.Preview(buffer)
+	}
+}
+
 // AsFilter is the constructor of a [Filter].
 func AsFilter[T Filter](build func(*Element) T) Constructor { return constructor(C.KIT_FILTER, build) }
 
@@ -48,6 +60,13 @@ func AsInspector[T Inspector](build func(*Element) T) Constructor {
 // Renegotiate makes a filter choose its output format again before the next frame.
 func (el *Element) Renegotiate() {
 	C.gst_base_transform_reconfigure_src(cast[C.GstBaseTransform](el.c))
+}
+
+// MaySkipFrames, in the constructor, lets a filter skip the frames that a display would get too late.
+func (el *Element) MaySkipFrames() {
+	if el.c != nil {
+		C.gst_base_transform_set_qos_enabled(cast[C.GstBaseTransform](el.c), C.TRUE)
+	}
 }
 
 // filterState belongs to the streaming thread.
@@ -111,9 +130,10 @@ func kitConfigureFilter(instance *C.GstElement, in, out *C.GstCaps) C.gboolean {
 }
 
 //export kitBeforeFrame
-func kitBeforeFrame(instance *C.GstElement) {
+func kitBeforeFrame(instance *C.GstElement, buffer *C.GstBuffer) {
 	el := instances.get(instance)
 	el.guard(func() error {
+		el.preview(Buffer{buffer})
 		el.Pad("src").sendQueued()
 		idler, ok := el.impl.(Idler)
 		if !ok {

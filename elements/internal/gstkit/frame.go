@@ -17,6 +17,9 @@ type VideoInfo struct {
 
 // NewVideoInfo reads fixed video/x-raw caps.
 func NewVideoInfo(caps Structure) (*VideoInfo, error) {
+	if caps.Name == "" {
+		return nil, ErrNotNegotiated
+	}
 	c := Caps{caps}.toC()
 	defer C.gst_caps_unref(c)
 	var parsed C.GstVideoInfo
@@ -24,7 +27,7 @@ func NewVideoInfo(caps Structure) (*VideoInfo, error) {
 		return nil, fmt.Errorf("not a raw video format: %v", caps)
 	}
 	return &VideoInfo{
-		Format:    C.GoString(parsed.finfo.name),
+		Format:    formatName(parsed.finfo),
 		Width:     int(parsed.width),
 		Height:    int(parsed.height),
 		Framerate: Fraction{int(parsed.fps_n), int(parsed.fps_d)},
@@ -60,6 +63,12 @@ func (f *Frame) Hold(buffer Buffer, info *VideoInfo) error {
 		held.Release()
 	}
 	return err
+}
+
+// MakeWritable lets an [Inspector] change its frame. Memory that others hold is copied first.
+func (f *Frame) MakeWritable() error {
+	info := f.Info
+	return f.attach(f.Finish(), info, C.GST_MAP_READ|C.GST_MAP_WRITE)
 }
 
 // Finish empties f and returns its buffer, owned and ready to push.

@@ -3,7 +3,6 @@ package gstkit_test
 import (
 	"bytes"
 	"context"
-	"errors"
 	"io"
 	"reflect"
 	"slices"
@@ -295,15 +294,23 @@ func TestQueuedEventsTravelInOrderWithBuffers(t *testing.T) {
 	}
 }
 
-func TestWatchHearsOnlyItsOwnPipeline(t *testing.T) {
-	p := gsttest.New(t, "kitcount ! kitnote name=ours ! kitlog name=log sync=false")
-	var heard []string
-	stop := p.El("log").Impl().(*logger).el.Watch(func(from *gstkit.Element, _ gstkit.Structure) { heard = append(heard, from.Name()) })
-	p.To(gstkit.Playing)
-	err := errors.Join(p.Wait(), gsttest.Play(t, "kitcount ! kitnote ! fakesink").Wait())
-	stop()
-	if err != nil || !slices.Equal(heard, []string{"ours", "ours", "ours"}) {
-		t.Errorf("heard %v, %v", heard, err)
+func TestFindPassesStockElementsAndBinsAndTakesEveryBranch(t *testing.T) {
+	p := gsttest.New(t, `kitcount name=a ! queue ! ( kitrelay name=b ! identity ) ! tee name=t
+		t. ! queue ! kitadd name=c amount=1 ! kitlog name=d sync=false  t. ! queue ! kitlog name=e sync=false  kitcount ! kitlog sync=false`)
+	names := func(from *gstkit.Element, direction gstkit.Direction) (found string) {
+		for el := range gstkit.Find[any](from, direction) {
+			found += el.Name()
+		}
+		return found
+	}
+	sink := p.El("d").Impl().(*logger).el
+	if got := names(sink, gstkit.Upstream); got != "cba" {
+		t.Errorf("upstream are %s", got)
+	}
+	for el := range gstkit.Find[any](sink, gstkit.Upstream) {
+		if got := names(el, gstkit.Downstream); el.Name() == "a" && got != "bcde" && got != "becd" {
+			t.Errorf("downstream are %s", got)
+		}
 	}
 }
 

@@ -19,6 +19,13 @@ void kit_hook_pad(GstPad *pad, gboolean node);
 GstStateChangeReturn kit_parent_change_state(GstElement *element, GstStateChange change);
 gboolean kit_register_typefinder(GstPlugin *plugin, const char *name, guint rank, GstCaps *caps, guintptr handle);
 
+GPtrArray *kit_find(GstElement *element, GstPadDirection side);
+
+/* attachment.c */
+void kit_register_attachment(void);
+void kit_attach(GstBuffer *buffer, guint index);
+gint kit_attachment(GstBuffer *buffer);
+
 static inline GType kit_type_of(gpointer instance) { return G_TYPE_FROM_INSTANCE(instance); }
 static inline GType kit_class_type(gpointer klass) { return G_TYPE_FROM_CLASS(klass); }
 static inline GObjectClass *kit_class_of(gpointer object) { return G_OBJECT_GET_CLASS(object); }
@@ -49,20 +56,30 @@ static inline KitMap kit_map(GstBuffer *buffer, GstMapFlags flags) {
 }
 static inline void kit_unmap(GstBuffer *buffer, KitMap map) { gst_buffer_unmap(buffer, &map.hidden.info); }
 
+/* A crop of another size than the caps give is for a display, and the frame is still whole. */
+static inline GstVideoRectangle kit_crop(GstBuffer *buffer, guint width, guint height) {
+  GstVideoCropMeta *crop = gst_buffer_get_video_crop_meta(buffer);
+  gboolean applies = crop && crop->width == width && crop->height == height && gst_buffer_get_video_meta(buffer);
+  return applies ? (GstVideoRectangle){crop->x, crop->y, width, height} : (GstVideoRectangle){0};
+}
+
 static inline KitFrame kit_map_frame(GstVideoInfo info, GstBuffer *buffer, GstMapFlags flags) {
   KitFrame mapped = {0};
   GstVideoFrame *frame = &mapped.hidden.frame;
   /* Checked here, as the library answers a mismatch with a critical warning. */
-  if (!gst_buffer_get_video_meta(buffer) && gst_buffer_get_size(buffer) < info.size)
+  GstVideoMeta *layout = gst_buffer_get_video_meta(buffer);
+  GstVideoRectangle crop = kit_crop(buffer, info.width, info.height);
+  if (layout ? crop.x + info.width > layout->width || crop.y + info.height > layout->height : gst_buffer_get_size(buffer) < info.size)
     return mapped;
   mapped.ok = gst_video_frame_map(frame, &info, buffer, flags | GST_VIDEO_FRAME_MAP_FLAG_NO_REF);
   for (guint i = 0; mapped.ok && i < GST_VIDEO_FRAME_N_PLANES(frame); i++) {
     GstMapInfo *block = &frame->map[frame->meta ? i : 0];
-    guint8 *data = frame->data[i];
     gint stride = GST_VIDEO_FRAME_PLANE_STRIDE(frame, i);
+    guint8 *data = (guint8 *)frame->data[i] + GST_VIDEO_FORMAT_INFO_SCALE_HEIGHT(info.finfo, i, crop.y) * (gssize)stride +
+                   GST_VIDEO_FORMAT_INFO_SCALE_WIDTH(info.finfo, i, crop.x) * GST_VIDEO_FRAME_COMP_PSTRIDE(frame, i);
     mapped.planes[i].data = data;
     mapped.planes[i].stride = stride;
-    mapped.planes[i].size = MIN((gsize)stride * GST_VIDEO_FRAME_COMP_HEIGHT(frame, i), block->size - (data - block->data));
+    mapped.planes[i].size = MIN((gsize)stride * GST_VIDEO_INFO_COMP_HEIGHT(&info, i), block->size - (data - block->data));
   }
   return mapped;
 }
@@ -106,17 +123,6 @@ static inline GList *kit_sink_pads(GstElement *element) {
     gst_object_ref(l->data);
   GST_OBJECT_UNLOCK(element);
   return pads;
-}
-
-/* The outermost bin's address: an identity, not a reference. */
-static inline guintptr kit_root(GstElement *element) {
-  GstObject *object = gst_object_ref(element), *parent;
-  while ((parent = gst_object_get_parent(object))) {
-    gst_object_unref(object);
-    object = parent;
-  }
-  gst_object_unref(object);
-  return (guintptr)object;
 }
 
 static inline GstDebugCategory *kit_new_category(const char *name, const char *description) {

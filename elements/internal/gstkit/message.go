@@ -4,45 +4,55 @@ package gstkit
 import "C"
 
 import (
-	"slices"
-	"sync"
+	"errors"
+	"sync/atomic"
 )
 
-type watcher struct {
-	el   *Element
-	hear func(from *Element, message Structure)
-}
-
-var watchers struct {
-	sync.RWMutex
-	list []*watcher
-}
+// NoticeOver is the message that a [Notice] has ended: text.
+const NoticeOver = "camtap-notice-over"
 
 // Post puts an element message on the bus.
 func (el *Element) Post(message Structure) {
 	C.gst_element_post_message(el.c, C.gst_message_new_element(cast[C.GstObject](el.c), message.toC()))
+}
 
-	watchers.RLock()
-	defer watchers.RUnlock()
-	for _, w := range watchers.list {
-		if C.kit_root(w.el.c) == C.kit_root(el.c) {
-			w.el.guard(func() error { w.hear(el, message); return nil })
-		}
+// Notice is a fault that may last for many frames. It is a warning when it
+// begins, and the console shows it while it lasts.
+type Notice struct {
+	el   *Element
+	text atomic.Pointer[string]
+}
+
+// NewNotice is for the constructor. A notice is forgotten when the element stops.
+func (el *Element) NewNotice() *Notice {
+	el.notices = append(el.notices, &Notice{el: el})
+	return el.notices[len(el.notices)-1]
+}
+
+// Begins reports whether the fault is present and has not been told; the caller then
+// calls Tell. So no text is built for a frame that changes nothing.
+func (n *Notice) Begins(present bool) bool {
+	told := n.text.Load()
+	if !present && told != nil {
+		n.text.Store(nil)
+		n.el.Post(NewStructure(NoticeOver, "text", *told))
+	}
+	return present && told == nil
+}
+
+// Tell says what the fault is, unless that is what it said last.
+func (n *Notice) Tell(text string) {
+	if told := n.text.Swap(&text); told == nil || *told != text {
+		n.el.Warn(errors.New(text))
 	}
 }
 
-// Watch hears what camtap elements in the same pipeline post, whatever the
-// application does with the bus. hear runs on the poster's thread: it must be
-// quick, must not post, and must not change the message. It is not running, and
-// will not run again, once stop has returned.
-func (el *Element) Watch(hear func(from *Element, message Structure)) (stop func()) {
-	w := &watcher{el, hear}
-	watchers.Lock()
-	defer watchers.Unlock()
-	watchers.list = append(watchers.list, w)
-	return func() {
-		watchers.Lock()
-		defer watchers.Unlock()
-		watchers.list = slices.DeleteFunc(watchers.list, func(other *watcher) bool { return other == w })
+// Notices returns the texts of those that last.
+func (el *Element) Notices() (texts []string) {
+	for _, n := range el.notices {
+		if text := n.text.Load(); text != nil {
+			texts = append(texts, *text)
+		}
 	}
+	return texts
 }

@@ -25,7 +25,10 @@ func AsRelay[T any](build func(*Element) T) Constructor {
 func kitChain(pad *C.GstPad, _ *C.GstObject, buffer *C.GstBuffer) C.GstFlowReturn {
 	p, in := pads.get(pad), Buffer{buffer}
 	if p.el.class.New.relay {
-		return p.el.guard(func() error { return p.el.Pad("src").Push(in) })
+		return p.el.guard(func() error {
+			p.el.preview(in)
+			return p.el.Pad("src").Push(in)
+		})
 	}
 	defer in.Release()
 	return p.el.guard(func() error { return p.el.impl.(Node).Chain(p, in) })

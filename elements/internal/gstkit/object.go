@@ -28,6 +28,11 @@ func (o Object) Factory() string {
 	return C.GoString((*C.GstObject)(unsafe.Pointer(factory)).name)
 }
 
+// IsKind reports whether the element's classification has a word, such as "Converter".
+func (o Object) IsKind(word string) bool {
+	return slices.Contains(strings.Split(C.GoString(C.gst_element_get_metadata(o.c, fieldName("klass"))), "/"), word)
+}
+
 // Impl is the Go value behind a camtap element, or nil for any other.
 func (o Object) Impl() any {
 	if el := instances.get(o.c); el != nil {

@@ -22,6 +22,8 @@ type Property struct {
 	get         func() any
 	parse       func(value any) (store func(), err error)
 	changed     func(value any)
+	text        string // of a Parsed property
+	control     *Control
 	refused     error // of the last value set, to be reported at the next start
 }
 
@@ -46,6 +48,37 @@ func (p *Property) spec() *C.GParamSpec { return p.kind(p, static(p.name), stati
 func (p *Property) Live() *Property {
 	p.flags = p.flags&^C.GST_PARAM_MUTABLE_READY | C.GST_PARAM_MUTABLE_PLAYING
 	return p
+}
+
+// Control says how the console shows a property. Every field may be left out.
+type Control struct {
+	Title, Unit, Example string
+	// UnitNow is for a value whose unit depends on the stream.
+	UnitNow func() string
+	// Modes are the values of the element's property "mode" in which this one has an effect.
+	Modes []string
+	// Below names a property that must be higher than this one.
+	Below string
+	// Colours gives those of one choice.
+	Colours func(choice string) []string
+}
+
+// Control marks a property that takes effect while playing, and that viewers may change.
+func (p *Property) Control(control Control) *Property {
+	p.control = &control
+	return p.Live()
+}
+
+// Panel is the heading over the element's controls, or "".
+func (el *Element) Panel() string { return el.class.Panel }
+
+// Controls yields the properties that viewers may change.
+func (el *Element) Controls(yield func(PropertyInfo, Control) bool) {
+	for _, p := range el.properties {
+		if p.control != nil && !yield(describe(el.findProperty(p.name)), *p.control) {
+			return
+		}
+	}
 }
 
 // Secret makes a property write-only, which keeps it out of logs and graphs.
@@ -90,13 +123,22 @@ func Number[T int | uint | int64 | uint64 | float64](el *Element, field *T, name
 // start as what "" stands for. Text that parse refuses leaves the field as it
 // was: the element then fails to start or, if it is running, posts a warning.
 func Parsed[T any](el *Element, field *T, name, blurb string, parse func(string) (T, error)) *Property {
-	text := ""
-	return el.bind(name, blurb, unbounded(text),
-		func() any { return text },
+	var p *Property
+	p = el.bind(name, blurb, unbounded(""),
+		func() any { return p.text },
 		func(value any) (func(), error) {
 			parsed, err := parse(value.(string))
-			return func() { text, *field = value.(string), parsed }, err
+			return func() { p.text, *field = value.(string), parsed }, err
 		})
+	return p
+}
+
+// Store gives the field of a [Parsed] property a value that needs no parsing, and the text to read back.
+func Store[T any](p *Property, field *T, value T, text string) {
+	p.el.settings.Lock()
+	*field, p.text, p.refused = value, text, nil
+	p.el.settings.Unlock()
+	p.el.Notify(p.name)
 }
 
 // Trigger adds a string property that calls act with each text written, on the

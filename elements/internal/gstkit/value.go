@@ -39,8 +39,11 @@ func (o opaque) restore(out *C.GValue) {
 }
 
 // toValue converts a field's value. The caller unsets the result.
-func toValue(value any) *C.GValue {
-	out := new(C.GValue)
+func toValue(value any) *C.GValue { return intoValue(new(C.GValue), value) }
+
+// intoValue overwrites out, so that one allocation serves for each value that C takes in turn.
+func intoValue(out *C.GValue, value any) *C.GValue {
+	*out = C.GValue{}
 	switch v := value.(type) {
 	case bool:
 		C.g_value_set_boolean(initValue(out, C.G_TYPE_BOOLEAN), cbool(v))
@@ -64,13 +67,15 @@ func toValue(value any) *C.GValue {
 		C.g_value_take_boxed(initValue(out, C.gst_structure_get_type()), C.gconstpointer(v.toC()))
 	case List:
 		initValue(out, C.gst_value_list_get_type())
+		each := new(C.GValue)
 		for _, item := range v {
-			C.gst_value_list_append_and_take_value(out, toValue(item))
+			C.gst_value_list_append_and_take_value(out, intoValue(each, item))
 		}
 	case Array:
 		initValue(out, C.gst_value_array_get_type())
+		each := new(C.GValue)
 		for _, item := range v {
-			C.gst_value_array_append_and_take_value(out, toValue(item))
+			C.gst_value_array_append_and_take_value(out, intoValue(each, item))
 		}
 	case opaque:
 		v.restore(initValue(out, v.gtype))
@@ -161,8 +166,9 @@ func (s Structure) toC() *C.GstStructure {
 }
 
 func (s Structure) copyInto(out *C.GstStructure) {
+	each := new(C.GValue)
 	for _, field := range s.Fields {
-		C.gst_structure_take_value(out, fieldName(field.Name), toValue(field.Value))
+		C.gst_structure_take_value(out, fieldName(field.Name), intoValue(each, field.Value))
 	}
 }
 

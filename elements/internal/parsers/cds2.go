@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/camtap/camtap/elements/internal/gstkit"
+	"github.com/camtap/camtap/elements/internal/survey"
 	"github.com/camtap/camtap/wire"
 	"github.com/camtap/camtap/wire/cds2"
 )
@@ -44,6 +45,11 @@ func (c *cds2Splitter) Stop() {
 	c.src.stop()
 	c.aux.stop()
 	c.info, c.warned = nil, false
+}
+
+func (c *cds2Splitter) Report(s *survey.Survey) {
+	s.OfferOutput(c.el)
+	s.Implied = append(s.Implied, "video-interface cds2")
 }
 
 func (c *cds2Splitter) configure(caps gstkit.Structure) error {

@@ -1,22 +1,24 @@
 package parsers
 
 import (
+	"github.com/camtap/camtap/elements/internal/framemeta"
 	"github.com/camtap/camtap/elements/internal/gstkit"
+	"github.com/camtap/camtap/imaging"
 	"github.com/camtap/camtap/wire"
 )
 
 // videoFormat is all that goes into one pad's caps.
 type videoFormat struct {
-	pixel                 wire.PixelFormat
-	width, height, depth  int
-	tempScale, tempOffset float64
-	rate                  gstkit.Fraction
+	pixel                wire.PixelFormat
+	width, height, depth int
+	scale                imaging.Scale
+	rate                 gstkit.Fraction
 }
 
 func formatsOf(f wire.Format, rate gstkit.Fraction) (main, aux videoFormat) {
 	aux = videoFormat{pixel: f.AuxPixel, width: f.Width, height: f.Height, depth: f.Depth, rate: rate}
 	main = aux
-	main.pixel, main.tempScale, main.tempOffset = f.Pixel, f.TempScale, f.TempOffset
+	main.pixel, main.scale = f.Pixel, f.Scale()
 	return main, aux
 }
 
@@ -26,8 +28,5 @@ func (f videoFormat) caps() gstkit.Structure {
 	if f.pixel == wire.Gray16 {
 		caps = caps.With("bpp", f.depth)
 	}
-	if f.tempScale != 0 {
-		caps = caps.With("temp-scale", f.tempScale, "temp-offset", f.tempOffset)
-	}
-	return caps
+	return framemeta.Meaning{Scale: f.scale}.AddTo(caps)
 }

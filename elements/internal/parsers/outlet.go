@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/camtap/camtap/elements/internal/framemeta"
 	"github.com/camtap/camtap/elements/internal/gstkit"
 	"github.com/camtap/camtap/wire"
 )
@@ -157,6 +158,8 @@ func (o *outlet) send(l label) error {
 	buffer := o.frame.Finish()
 	buffer.SetTime(l.pts, l.duration)
 	buffer.SetOffset(l.number)
+	meta := framemeta.OfSensor(info.Layout().Size, framemeta.Meaning{Scale: o.format.scale})
+	meta.AttachTo(buffer)
 	if len(l.facts.Fields) > 0 {
 		buffer.AddFacts(l.facts)
 	}

@@ -19,9 +19,10 @@ var sd16bLink = links.Named("sd16b")
 // frame on before it writes a further row, which could change the caps. onPacket, if not nil,
 // sees each packet that is not a row.
 func NewSD16BStream(el *gstkit.Element, deliver func(gstkit.Buffer) error, onPacket func(sd16b.Packet)) *Stream {
-	s := newStream(el, fps(sd16bLink.FrameRate), func(out wire.Output, opt wire.Options) (wire.Decoder, error) {
+	var s *Stream
+	s = newStream(el, fps(sd16bLink.FrameRate), func(out wire.Output, opt wire.Options) (wire.Decoder, error) {
 		return sd16b.NewDecoder(out, sd16b.Config{Options: opt, OnPacket: func(p sd16b.Packet) {
-			postReadings(el, p)
+			s.postReadings(p)
 			if onPacket != nil {
 				onPacket(p)
 			}
@@ -31,13 +32,13 @@ func NewSD16BStream(el *gstkit.Element, deliver func(gstkit.Buffer) error, onPac
 	return s
 }
 
-func postReadings(el *gstkit.Element, p sd16b.Packet) {
+func (s *Stream) postReadings(p sd16b.Packet) {
 	post := func(name string, value any, unit string, more ...any) {
 		text := fmt.Sprint(value)
 		if unit != "" {
 			text = fmt.Sprintf("%.1f %s", value, unit)
 		}
-		el.Post(gstkit.NewStructure(commands.Reading, "name", name, "text", text, "value", value, "unit", unit).With(more...))
+		s.readings.Post(s.el, gstkit.NewStructure(commands.Reading, "name", name, "text", text, "value", value, "unit", unit).With(more...))
 	}
 	if celsius, ok := p.Detector(); ok {
 		post("fpa-temperature", celsius, "°C")

@@ -5,7 +5,10 @@ import (
 	"sync"
 	"time"
 
+	"github.com/camtap/camtap/elements/internal/commands"
 	"github.com/camtap/camtap/elements/internal/gstkit"
+	"github.com/camtap/camtap/elements/internal/survey"
+	api "github.com/camtap/camtap/stream/console"
 	"github.com/camtap/camtap/wire"
 )
 
@@ -23,6 +26,8 @@ type Stream struct {
 	clock    clock
 	sent     uint64
 	warned   bool // that aux has nothing to carry
+
+	readings commands.Readings
 
 	statsMu sync.Mutex
 	stats   wire.Stats
@@ -128,6 +133,19 @@ func (s *Stream) statistics() gstkit.Structure {
 	return gstkit.NewStructure("camtap-parser-stats",
 		"frames", s.stats.Frames, "damaged", s.stats.Damaged, "dropped", s.stats.Dropped, "lost", s.stats.Lost,
 		"resyncs", s.stats.Resyncs, "skipped-bytes", s.stats.SkippedBytes, "bytes", s.stats.Bytes)
+}
+
+// Report adds the link's counters, and any readings that it carries, to a survey.
+func (s *Stream) Report(found *survey.Survey) {
+	found.OfferOutput(s.el)
+	s.readings.Report(found)
+	s.statsMu.Lock()
+	defer s.statsMu.Unlock()
+	if found.Link == nil {
+		found.Link = &api.Link{
+			Frames: s.stats.Frames, Damaged: s.stats.Damaged, Dropped: s.stats.Dropped, Resyncs: s.stats.Resyncs, SkippedBytes: s.stats.SkippedBytes,
+		}
+	}
 }
 
 // streamOutput is a Stream as its decoder sees it.

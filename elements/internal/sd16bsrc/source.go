@@ -12,6 +12,7 @@ import (
 	"github.com/camtap/camtap/elements/internal/commands"
 	"github.com/camtap/camtap/elements/internal/gstkit"
 	"github.com/camtap/camtap/elements/internal/parsers"
+	"github.com/camtap/camtap/elements/internal/survey"
 )
 
 const (
@@ -169,6 +170,11 @@ func (src *source) decodeSome(ctx context.Context) (err error) {
 }
 
 func (src *source) UpstreamEvent(event gstkit.Event) bool { return src.runner.UpstreamEvent(event) }
+
+func (src *source) Report(s *survey.Survey) {
+	src.stream.Report(s)
+	src.runner.Report(s, sd16b.Camera())
+}
 
 func (src *source) Stop() {
 	src.runner.Stop()

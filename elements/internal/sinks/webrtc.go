@@ -2,9 +2,12 @@ package sinks
 
 import (
 	"errors"
+	"image"
+	"sync"
 	"time"
 
 	"github.com/camtap/camtap/elements/internal/console"
+	"github.com/camtap/camtap/elements/internal/framemeta"
 	"github.com/camtap/camtap/elements/internal/gstkit"
 	"github.com/camtap/camtap/stream"
 	"github.com/camtap/camtap/stream/web"
@@ -24,6 +27,10 @@ type webRTCSink struct {
 
 	previous      time.Duration // the running time of the frame before
 	warnedBFrames bool
+	size          image.Point
+
+	mu   sync.Mutex
+	view framemeta.View // of the latest picture
 }
 
 func newWebRTCSink(el *gstkit.Element) *webRTCSink {
@@ -42,6 +49,7 @@ func (s *webRTCSink) Open() error {
 	return s.openWith(func(out *output, settings settings) error {
 		handler := console.New(s.el, console.Options{
 			Stats:               func() []stream.Stats { return append([]stream.Stats{s.stats()}, rtspStatsBeside(s.el)...) },
+			View:                s.latestView,
 			AllowUnsafeCommands: gstkit.Load(s.el, &s.allowUnsafe),
 		})
 		out.closers = append(out.closers, handler.Close)
@@ -55,7 +63,25 @@ func (s *webRTCSink) Open() error {
 	})
 }
 
+func (s *webRTCSink) latestView() framemeta.View {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.view
+}
+
+func (s *webRTCSink) Configure(format gstkit.Structure) error {
+	width, _ := format.Int("width")
+	height, _ := format.Int("height")
+	s.size = image.Pt(int(width), int(height))
+	return s.sink.Configure(format)
+}
+
 func (s *webRTCSink) Render(buffer gstkit.Buffer, runningTime time.Duration) error {
+	meta, _ := framemeta.Of(buffer, s.size)
+	s.mu.Lock()
+	s.view = meta.View
+	s.mu.Unlock()
+
 	reordered := runningTime != gstkit.NoTime && runningTime < s.previous && buffer.Has(gstkit.DeltaUnit)
 	if reordered && !s.warnedBFrames {
 		s.warnedBFrames = true

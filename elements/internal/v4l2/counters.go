@@ -28,7 +28,7 @@ func (c *counters) reset() {
 
 func (c *counters) dropped() uint64 { return c.damaged.Load() + c.lost.Load() }
 
-// statistics has the fields of a parser's, which the console shows.
+// statistics has the fields of a parser's.
 func (c *counters) statistics() gstkit.Structure {
 	return gstkit.NewStructure("camtap-v4l2-stats", "frames", c.frames.Load(), "damaged", c.damaged.Load(),
 		"lost", c.lost.Load(), "dropped", c.dropped(), "resyncs", c.reopened.Load())

@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"github.com/camtap/camtap/elements/internal/gstkit"
+	"github.com/camtap/camtap/elements/internal/survey"
+	api "github.com/camtap/camtap/stream/console"
 )
 
 const (
@@ -51,14 +53,24 @@ func newSource(el *gstkit.Element) *source {
 		defer s.mu.Unlock()
 		return s.name
 	})
-	gstkit.ReadOnly(el, "connected", "Whether the device is open", func() bool {
-		s.mu.Lock()
-		defer s.mu.Unlock()
-		return s.session != nil
-	})
+	gstkit.ReadOnly(el, "connected", "Whether the device is open", s.connected)
 	gstkit.ReadOnly(el, "dropped", "Frames that arrived damaged or did not arrive", s.counters.dropped)
 	gstkit.ReadOnly(el, "stats", "Counters: frames, damaged, lost, dropped, and resyncs for reopenings", s.counters.statistics)
 	return s
+}
+
+func (s *source) connected() bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.session != nil
+}
+
+func (s *source) Report(found *survey.Survey) {
+	found.OfferOutput(s.el)
+	found.Unplugged = found.Unplugged || !s.connected()
+	if c := &s.counters; found.Link == nil {
+		found.Link = &api.Link{Frames: c.frames.Load(), Damaged: c.damaged.Load(), Dropped: c.dropped(), Resyncs: c.reopened.Load()}
+	}
 }
 
 func (s *source) passOnNow(index int) {

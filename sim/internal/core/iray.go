@@ -12,6 +12,7 @@ import (
 	"github.com/camtap/camtap/control/iray"
 	"github.com/camtap/camtap/imaging"
 	"github.com/camtap/camtap/imaging/measure"
+	"github.com/camtap/camtap/sim/scene"
 )
 
 // irayCore is an LGC6122 or a MicroIII, which differ little.
@@ -27,15 +28,17 @@ type irayCore struct {
 	badPixels   int
 }
 
+func init() {
+	Simulations["lgc6122"] = Simulation{Build: LGC6122, Scene: scene.Street}
+	Simulations["micro3"] = Simulation{Build: MicroIII, Scene: scene.Street}
+}
+
 const irayFactory = "auto-shutter on; baud 115200; zoom 1; contrast 128; crosshair-position 320 256; "
 
 // LGC6122 returns an IRay LGC6122.
 func LGC6122(fit Fit) (*Core, error) {
 	port := fit.Interface
-	switch {
-	case port == "cml" || port == "cameralink": // boards on the parallel bus
-		port = "cmos"
-	case port == "bt656" && fit.Mode != "interlaced":
+	if port == "bt656" && fit.Mode != "interlaced" {
 		port = "bt656-progressive"
 	}
 	factory := fmt.Sprintf("brightness 128; sync-mode self; video-interface %s; video-source %s", port, choose(fit.Depth == 8, "osd", "nuc"))
@@ -54,7 +57,7 @@ const microFactory = "brightness 256; agc auto-0; agc-region 0 0 639 511; warnin
 
 // MicroIII returns an IRay MicroIII that measures temperature.
 func MicroIII(fit Fit) (*Core, error) {
-	port := strings.NewReplacer("lvdsh", "lvds", "cameralink", "cmos").Replace(fit.Interface) // Camera Link is a board on the parallel bus
+	port := choose(fit.Interface == "lvdsh", "lvds", fit.Interface)
 	factory := fmt.Sprintf("video-interface %s; video-source %s", port, choose(fit.Depth == 8 || fit.Interface == "cds2", "drc", "nuc"))
 	return newCore(iray.MicroIII(), fit, irayFactory+microFactory+factory, func(c *Core) model {
 		return &irayCore{Core: c, micro: true, detector: newDetector(c, 40)}

@@ -37,5 +37,5 @@ func (m *irayCore) recallTemperature(call control.Call) ([]byte, error) {
 
 // ProtocolState makes presets convert temperatures as a session does. A simulated
 // core tells its unit, so nothing needs to be kept.
-func (bench) ProtocolState() *any       { return new(any) }
-func (bench) SuspectedRestarts() uint64 { return 0 }
+func (directLink) ProtocolState() *any       { return new(any) }
+func (directLink) SuspectedRestarts() uint64 { return 0 }

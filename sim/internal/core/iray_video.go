@@ -11,11 +11,6 @@ import (
 	"github.com/camtap/camtap/wire"
 )
 
-func init() {
-	Simulations["lgc6122"] = Simulation{Build: LGC6122, Scene: scene.Street}
-	Simulations["micro3"] = Simulation{Build: MicroIII, Scene: scene.Street}
-}
-
 const irayPeriod = time.Second / 50
 
 var palRaster, hdRaster = image.Pt(720, 576), image.Pt(1920, 1080)

@@ -209,6 +209,7 @@ func TestTheScaleIsJudgedByTheCoresOwnReadings(t *testing.T) {
 		words         string
 	}{
 		"tenths":            {cds2, tenths, room, room, Holds, "fit iray too"},
+		"fahrenheit":        {cds2, tenths, []float64{71.6, 98.6, 23}, []float64{71.6, 98.6, 23}, Holds, "22.0 °C at the centre, if it is set to °F"},
 		"dual":              {cmos, dual, room, room, Holds, "Use --scale iray-dual"},
 		"body, not tenths":  {cds2, body, room, room, DoesNotHold, "Use --scale iray-body"},
 		"centre on CDS_2":   {cds2, tenths, room[:1], room[:1], Holds, ""},

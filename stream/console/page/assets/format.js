@@ -1,8 +1,9 @@
 // How numbers and names are written.
 
-/** @import { Unit } from "./types.js" */
+/** @import { Result, Statistic, Unit } from "./types.js" */
 
 export const BLANK = "–";
+export const OVER_RANGE = "over range";
 
 const ACRONYMS = /\b(agc|dde|fpa|nuc|roi|osd|piv|hdr|lut|id|dns|drc|lvds|ccd)\b/g;
 
@@ -41,6 +42,18 @@ export function level(value, unit) {
  */
 export function levelWithUnit(value, unit) {
   return `${level(value, unit)} ${unitSymbol(unit)}`;
+}
+
+/**
+ * Writes one of a result's values, unless a saturated pixel has made it too low.
+ * @param {Result | undefined} result
+ * @param {Statistic} key
+ * @param {Unit} unit
+ * @param {(value: number, unit: Unit) => string} write
+ */
+export function statistic(result, key, unit, write = level) {
+  if (!result) return BLANK;
+  return result.over_range?.includes(key) ? OVER_RANGE : write(result[key], unit);
 }
 
 /**

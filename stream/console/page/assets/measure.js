@@ -2,13 +2,19 @@
 
 import { get, send } from "./api.js";
 import { changeDetector, find, make, setText, toast } from "./dom.js";
-import { brief, clock, fixed, label, level, levelWithUnit, unitSymbol } from "./format.js";
+import { OVER_RANGE, brief, clock, fixed, label, level, levelWithUnit, statistic, unitSymbol } from "./format.js";
 import { regionColour } from "./theme.js";
 
-/** @import { Alarm, Region, State, Unit } from "./types.js" */
+/** @import { Alarm, Limits, Region, Result, State, Unit } from "./types.js" */
 /** @typedef {"high" | "low" | "hysteresis"} LimitKey */
 
 const LIMIT_LABELS = { high: "Above", low: "Below", hysteresis: "Hysteresis" };
+const WHY_COUNTS = {
+  plain: "This stream is not radiometric",
+  doubt: "It is not certain what the camera is sending",
+  levels: "The camera is not set to send temperatures",
+  altered: "An element has changed the pixels",
+};
 
 export class MeasurePanel {
   #regions;
@@ -37,6 +43,7 @@ export class MeasurePanel {
     document.body.classList.toggle("measuring", state.features.measure);
     find("#no-measure").hidden = state.features.measure;
     find("#counts-note").hidden = state.picture?.unit !== "counts";
+    setText(find("#counts-note"), `${WHY_COUNTS[state.picture?.withheld ?? "plain"]}, so values are sensor counts.`);
     find("#no-regions").hidden = list.length > 0 || !editable;
     if (this.#layoutChanged([unit, editable, list.map(({ name, shape }) => [name, shape])])) this.#build(unit, editable);
     for (const update of this.#updaters) update(state);
@@ -53,12 +60,16 @@ export class MeasurePanel {
   #build(unit, editable) {
     this.#updaters = /** @type {const} */ (["max", "min", "mean", "center"]).map((key) => {
       const figure = new Text();
-      find(`#readout-${key}`).replaceChildren(figure, make("small", {}, ` ${unitSymbol(unit)}`));
-      return (/** @type {State} */ state) => setText(figure, level(state.measurement?.[key], unit));
+      const symbol = make("small", {}, ` ${unitSymbol(unit)}`);
+      find(`#readout-${key}`).replaceChildren(figure, symbol);
+      return (/** @type {State} */ state) => {
+        setText(figure, statistic(state.measurement, key, unit));
+        symbol.hidden = figure.data === OVER_RANGE;
+      };
     });
     find("#regions").replaceChildren(...this.#regions.list.map((region, index) => this.#card(region, index, unit, editable)));
-    const frameLimits = this.#limits(["high", "low", "hysteresis"], unit, editable, (state) => state.limits, (key, value) =>
-      send("PATCH", "alarms", { [key]: value ?? null }).catch(toast));
+    const frameLimits = this.#limits(["high", "low", "hysteresis"], unit, editable, (state) => [state.limits, state.measurement],
+      (key, value, kept) => send("PATCH", "alarms", { [key]: value ?? null, unit: kept }).catch(toast));
     find("#frame-limits").replaceChildren(frameLimits);
   }
 
@@ -75,6 +86,8 @@ export class MeasurePanel {
       const region = regions.find(name);
       if (region) await regions.save({ ...region, ...change }, name);
     };
+    /** @param {State} state */
+    const resultIn = ({ measurement }) => measurement?.regions.find((candidate) => candidate.name === name);
     const title = make("input", { value: name, ariaLabel: "Name", spellcheck: false, disabled: !editable });
     title.addEventListener("change", () => edit({ name: title.value.trim() }).then(() => { title.value = name; }));
     const remove = make("button", { ariaLabel: `Remove ${name}`, hidden: !editable, onclick: () => regions.remove(name) }, "×");
@@ -84,14 +97,15 @@ export class MeasurePanel {
     const card = make("li", { onclick: () => regions.choose(name) },
       make("header", {}, title, note, remove),
       make("dl", {}, ...keys.map((key, i) => make("div", {}, make("dt", { hidden: shape === "spot" }, label(key)), cells[i]))),
-      this.#limits(["high", "low"], unit, editable, () => regions.find(name), (key, value) => edit({ [key]: value })));
+      this.#limits(["high", "low"], unit, editable, (state) => [regions.find(name), resultIn(state)],
+        (key, value, kept) => edit({ [key]: value, unit: kept })));
     card.addEventListener("focusin", (event) => event.target === title && regions.choose(name));
     card.style.setProperty("--tone", regionColour(index));
-    this.#updaters.push(({ measurement }) => {
-      const result = measurement?.regions.find((candidate) => candidate.name === name);
-      const suffix = result && (unit === "celsius" || shape === "spot") ? ` ${unitSymbol(unit)}` : "";
-      keys.forEach((key, i) => setText(cells[i], level(result?.[key], unit) + suffix));
-      setText(note, describe(regions.find(name), unit));
+    this.#updaters.push((state) => {
+      const result = resultIn(state);
+      const write = unit === "celsius" || shape === "spot" ? levelWithUnit : level;
+      keys.forEach((key, i) => setText(cells[i], statistic(result, key, unit, write)));
+      setText(note, result?.suspended ? "alarm suspended" : describe(regions.find(name), unit));
       card.classList.toggle("alarm", (result?.alarm ?? "none") !== "none");
       card.classList.toggle("chosen", regions.chosen === name);
     });
@@ -102,25 +116,30 @@ export class MeasurePanel {
    * @param {LimitKey[]} keys
    * @param {Unit} unit
    * @param {boolean} editable
-   * @param {(state: State) => Partial<Record<LimitKey, number>> | undefined} read
-   * @param {(key: LimitKey, value: number | undefined) => Promise<unknown>} write
+   * @param {(state: State) => [(Limits & {hysteresis?: number}) | undefined, Result | undefined]} read
+   * @param {(key: LimitKey, value: number | undefined, kept: Unit | undefined) => Promise<unknown>} write
    */
   #limits(keys, unit, editable, read, write) {
     return make("div", { className: "limits" }, ...keys.map((key) => {
       const input = make("input", { type: "number", step: "any", name: key, placeholder: "off", disabled: !editable });
+      const caption = make("span");
       let saving = false;
+      /** The limits' own unit, where it may not be the stream's. @type {Unit | undefined} */
+      let kept;
       input.addEventListener("change", async () => {
         // Text that is no number reads as empty, and must not switch an alarm off.
         if (!input.reportValidity()) return;
         saving = true;
-        await write(key, input.value === "" ? undefined : input.valueAsNumber);
+        await write(key, input.value === "" ? undefined : input.valueAsNumber, kept);
         saving = false;
       });
       this.#updaters.push((state) => {
-        if (!saving && document.activeElement !== input) input.value = String(read(state)?.[key] ?? "");
+        const [limits, result] = read(state);
+        kept = result?.suspended ?? limits?.unit;
+        setText(caption, LIMIT_LABELS[key] + (key === "hysteresis" ? "" : `, ${unitSymbol(kept ?? unit)}`));
+        if (!saving && document.activeElement !== input) input.value = String(limits?.[key] ?? "");
       });
-      const caption = LIMIT_LABELS[key] + (key === "hysteresis" ? "" : `, ${unitSymbol(unit)}`);
-      return make("label", {}, make("span", {}, caption), input);
+      return make("label", {}, caption, input);
     }));
   }
 
@@ -149,10 +168,11 @@ function describe(region, unit) {
 
 /** @param {Alarm[]} log oldest first */
 function showLog(log) {
-  find("#alarm-log").replaceChildren(...log.toReversed().map(({ time, region, kind, active, value, limit, unit }) => {
+  find("#alarm-log").replaceChildren(...log.toReversed().map(({ time, region, kind, active, value, limit, unit, over_range }) => {
+    const reading = over_range ? OVER_RANGE : levelWithUnit(value, unit);
     const text = active
-      ? `${region} ${levelWithUnit(value, unit)}, ${kind === "high" ? "above" : "below"} ${level(limit, unit)}`
-      : `${region} ${levelWithUnit(value, unit)}, cleared`;
+      ? `${region} ${reading}, ${kind === "high" ? "above" : "below"} ${level(limit, unit)}`
+      : `${region} ${reading}, cleared`;
     return make("li", { className: active ? "raised" : "" }, make("time", {}, clock(time)), make("span", {}, text));
   }));
 }

@@ -1,14 +1,24 @@
 // What is drawn over the picture: regions, hot and cold markers and the centroid.
 
 import { freshCanvas } from "./dom.js";
-import { fixed, level, levelWithUnit } from "./format.js";
+import { fixed, levelWithUnit, statistic } from "./format.js";
 import { clamp, endsOf, handlesOf } from "./shapes.js";
 import { BAD, COLD, FONT, HOT, regionColour } from "./theme.js";
 
-/** @import { Measurement, Point, Region, Size, State } from "./types.js" */
+/** @import { Measurement, Point, Region, State, Window } from "./types.js" */
 
 const TAG_HEIGHT = 18;
 const SHADE = "#07090cdd";
+
+/**
+ * The part of the measured picture that the video shows.
+ * @param {State} state
+ * @returns {Window}
+ */
+export function shownPart({ picture, video }) {
+  if (video && !video.unknown) return video;
+  return { x: 0, y: 0, width: picture?.width ?? 1, height: picture?.height ?? 1, unknown: !picture || video?.unknown };
+}
 
 /**
  * @param {HTMLCanvasElement} canvas
@@ -16,15 +26,17 @@ const SHADE = "#07090cdd";
  * @param {import("./regions.js").Regions} regions
  * @param {boolean} markers
  */
-export function drawOverlay(canvas, { picture, measurement, centroid }, regions, markers) {
-  if (!picture) return;
-  const painter = new Painter(canvas, picture);
+export function drawOverlay(canvas, state, regions, markers) {
+  const { measurement, centroid } = state;
+  const shown = shownPart(state);
+  const painter = new Painter(canvas, shown);
+  if (shown.unknown) return;
   regions.list.forEach((region, index) => {
     painter.region(region, regionColour(index), region.name === regions.chosen, measurement);
   });
   if (markers && measurement) {
-    painter.marker(measurement.min_at, COLD, levelWithUnit(measurement.min, measurement.unit));
-    painter.marker(measurement.max_at, HOT, levelWithUnit(measurement.max, measurement.unit));
+    painter.marker(measurement.min_at, COLD, statistic(measurement, "min", measurement.unit, levelWithUnit));
+    painter.marker(measurement.max_at, HOT, statistic(measurement, "max", measurement.unit, levelWithUnit));
   }
   if (centroid) painter.centroid(centroid);
   painter.finish();
@@ -34,17 +46,17 @@ class Painter {
   #pen;
   #width;
   #height;
-  #picture;
+  #shown;
   /** @type {{x: number, y: number, width: number, text: string, colour: string}[]} */
   #tags = [];
 
   /**
    * @param {HTMLCanvasElement} canvas
-   * @param {Size} picture
+   * @param {Window} shown
    */
-  constructor(canvas, picture) {
+  constructor(canvas, shown) {
     ({ pen: this.#pen, width: this.#width, height: this.#height } = freshCanvas(canvas));
-    this.#picture = picture;
+    this.#shown = shown;
     this.#pen.font = `600 ${this.#width < 420 ? 10 : 11.5}px ${FONT}`;
     this.#pen.textBaseline = "middle";
   }
@@ -61,10 +73,11 @@ class Painter {
     let text = region.name;
     if (result && measurement) {
       const { unit } = measurement;
-      text += `  ${region.shape === "spot" ? levelWithUnit(result.mean, unit) : `max ${level(result.max, unit)}`}`;
+      text += `  ${region.shape === "spot" ? statistic(result, "mean", unit, levelWithUnit) : `max ${statistic(result, "max", unit)}`}`;
     }
     const [from, to] = endsOf(region);
     const a = this.#place(from);
+    if (!this.#touches(a, this.#place(to))) return;
     if (region.shape === "spot") {
       this.#stroke(cross(a, 3, chosen ? 13 : 10), colour);
       this.#tagBeside(a, text, colour);
@@ -95,6 +108,7 @@ class Painter {
    */
   marker(pixel, colour, text) {
     const at = this.#place(pixel);
+    if (!this.#touches(at, at)) return;
     const path = cross(at, 5, 10);
     path.moveTo(at.x + 5, at.y);
     path.arc(at.x, at.y, 5, 0, 2 * Math.PI);
@@ -105,6 +119,7 @@ class Painter {
   /** @param {Point} pixel */
   centroid(pixel) {
     const at = this.#place(pixel);
+    if (!this.#touches(at, at)) return;
     const path = cross(at, 9, 20);
     path.addPath(new Path2D(`M${at.x} ${at.y - 9}l9 9l-9 9l-9-9z`));
     this.#stroke(path, "#fff");
@@ -129,7 +144,17 @@ class Painter {
    * @param {number} within 0 for the pixel's top left corner, 1 for its bottom right
    */
   #place({ x, y }, within = 0.5) {
-    return { x: ((x + within) * this.#width) / this.#picture.width, y: ((y + within) * this.#height) / this.#picture.height };
+    const shown = this.#shown;
+    return { x: ((x + within - shown.x) * this.#width) / shown.width, y: ((y + within - shown.y) * this.#height) / shown.height };
+  }
+
+  /**
+   * What has been cropped away gets no label, which would be pushed into sight.
+   * @param {Point} a
+   * @param {Point} b the opposite corner
+   */
+  #touches(a, b) {
+    return Math.max(a.x, b.x) >= 0 && Math.max(a.y, b.y) >= 0 && Math.min(a.x, b.x) <= this.#width && Math.min(a.y, b.y) <= this.#height;
   }
 
   /**

@@ -2,23 +2,23 @@
 
 import { get, newestOnly } from "./api.js";
 import { find, make } from "./dom.js";
-import { levelWithUnit } from "./format.js";
+import { OVER_RANGE, levelWithUnit } from "./format.js";
 
-/** @import { Point, Size } from "./types.js" */
+/** @import { Point, Window } from "./types.js" */
 
 export class Probe {
   #box = find("#probe");
-  /** @type {{pixel: Point, size: Size, touch: boolean} | null} */
+  /** @type {{pixel: Point, shown: Window, touch: boolean} | null} */
   #target = null;
   #request = newestOnly(() => this.#read(), 60);
 
   /**
    * @param {Point} pixel
-   * @param {Size} size
+   * @param {Window} shown
    * @param {boolean} touch whether a finger would hide a label beside the point
    */
-  aim(pixel, size, touch) {
-    this.#target = { pixel, size, touch };
+  aim(pixel, shown, touch) {
+    this.#target = { pixel, shown, touch };
     this.#position();
     this.refresh();
   }
@@ -35,18 +35,23 @@ export class Probe {
 
   async #read() {
     if (!this.#target) return;
+    if (this.#target.shown.unknown) {
+      this.#box.hidden = false;
+      this.#box.replaceChildren("Cannot tell");
+      return;
+    }
     const { x, y } = this.#target.pixel;
     const point = await get(`point?x=${x}&y=${y}`).catch(() => null);
     this.#box.hidden = !point || !this.#target;
     if (this.#box.hidden) return;
-    this.#box.replaceChildren(levelWithUnit(point.value, point.unit), make("small", {}, `${x}, ${y}`));
+    this.#box.replaceChildren(point.over_range ? OVER_RANGE : levelWithUnit(point.value, point.unit), make("small", {}, `${x}, ${y}`));
     this.#position();
   }
 
   #position() {
     if (!this.#target) return;
-    const { pixel, size, touch } = this.#target;
-    const [across, down] = [(pixel.x + 0.5) / size.width, (pixel.y + 0.5) / size.height];
+    const { pixel, shown, touch } = this.#target;
+    const [across, down] = [(pixel.x + 0.5 - shown.x) / shown.width, (pixel.y + 0.5 - shown.y) / shown.height];
     const gap = touch ? 30 : 12;
     /** @param {boolean} before */
     const shift = (before) => (before ? `calc(-100% - ${gap}px)` : `${gap}px`);

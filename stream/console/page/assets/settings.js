@@ -10,32 +10,6 @@ import { label } from "./format.js";
 // Another viewer or the application may change a setting too.
 const REFRESH_MS = 2000;
 
-/** @type {Record<string, string | undefined>} */
-const TITLES = {
-  agc: "Contrast (AGC)",
-  "agc.roi": "Region",
-  "palette.overlay": "Burn in readings",
-  "palette.colour-scale": "Burn in scale",
-};
-
-/** @type {Record<string, string | undefined>} */
-const EXAMPLES = {
-  "palette.isotherms": "above 40 red",
-  "agc.roi": "x y width height",
-  "centroid.window": "x y width height",
-  "centroid.threshold": "auto",
-};
-
-/** The modes in which a setting has any effect. @type {Record<string, string[] | undefined>} */
-const AGC_MODES = {
-  "agc.low": ["manual"],
-  "agc.high": ["manual"],
-  "agc.low-percentile": ["linear", "plateau", "local"],
-  "agc.high-percentile": ["linear", "plateau", "local"],
-  "agc.plateau": ["plateau", "local"],
-  "agc.local-contrast": ["local"],
-};
-
 export class SettingsPanel {
   #groups = find("#setting-groups", HTMLFieldSetElement);
   #layoutChanged = changeDetector();
@@ -64,11 +38,11 @@ export class SettingsPanel {
   #show(settings) {
     find("#no-settings").hidden = settings.length > 0;
     if (this.#layoutChanged(settings.map(({ name, unit }) => [name, unit]))) this.#build(settings);
-    const mode = String(settings.find(({ name }) => name === "agc.mode")?.value);
-    for (const { name, value } of settings) {
+    for (const { name, value, modes } of settings) {
       const control = this.#controls.get(name);
       if (!control) continue;
-      control.row.hidden = AGC_MODES[name]?.includes(mode) === false;
+      const mode = settings.find((other) => other.name === `${name.split(".")[0]}.mode`);
+      control.row.hidden = modes?.includes(String(mode?.value)) === false;
       const typing = control.row.querySelector("input:focus:not([type=checkbox], [type=range]), input:active");
       if (!typing && !control.output.textContent) control.field.set(String(value));
     }
@@ -80,7 +54,7 @@ export class SettingsPanel {
     const groups = new Map();
     for (const setting of settings) {
       const [group] = setting.name.split(".");
-      const section = groups.get(group) ?? make("details", { open: true }, make("summary", {}, TITLES[group] ?? group));
+      const section = groups.get(group) ?? make("details", { open: true }, make("summary", {}, setting.panel ?? group));
       groups.set(group, section);
       section.append(this.#row(setting));
     }
@@ -101,7 +75,7 @@ export class SettingsPanel {
   /** @param {Setting} setting */
   #row(setting) {
     const { name, type, help } = setting;
-    const title = TITLES[name] ?? label(name.split(".")[1]);
+    const title = setting.title ?? label(name.split(".")[1]);
     const output = make("output", { className: "reply" });
     const apply = newestOnly(async (/** @type {unknown} */ value) => {
       const edits = this.#edits;
@@ -120,7 +94,7 @@ export class SettingsPanel {
       else if (type === "number") apply(Number(text));
       else apply(type === "boolean" ? text === "true" : text);
     });
-    if (type === "text") field.element.querySelector("input")?.setAttribute("placeholder", EXAMPLES[name] ?? "");
+    if (type === "text") field.element.querySelector("input")?.setAttribute("placeholder", setting.example ?? "");
     const row = make("div", { className: "row" }, field.element, output);
     if (!field.element.classList.contains("wide")) row.prepend(caption(title, help));
     row.dataset.setting = name;

@@ -3,7 +3,7 @@
 import { download } from "./api.js";
 import { changeDetector, find, make, setPressed, setText, toast } from "./dom.js";
 import { level, unitSymbol } from "./format.js";
-import { drawOverlay } from "./overlay.js";
+import { drawOverlay, shownPart } from "./overlay.js";
 import { Tools } from "./tools.js";
 
 /** @import { Scale, State } from "./types.js" */
@@ -50,7 +50,7 @@ export class Stage {
     const { width, height } = videoWidth ? { width: videoWidth, height: videoHeight } : (state.picture ?? { width: 5, height: 4 });
     this.#viewport.style.setProperty("--aspect", String(width / height));
     this.#snapshot.disabled = this.#markerButton.disabled = !state.measurement;
-    this.#tools.update(state.measurement && state.picture, editable);
+    this.#tools.update(state.measurement && state.picture, shownPart(state), editable);
     this.#showScale(state.scale);
     this.#draw();
   }

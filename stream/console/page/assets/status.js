@@ -1,6 +1,6 @@
 // What state the camera and the link are in: the masthead, the curtain over the picture and the footer.
 
-import { find, make, setText } from "./dom.js";
+import { changeDetector, find, make, setText } from "./dom.js";
 import { BLANK, bitRate, fixed } from "./format.js";
 
 /** @import { Player } from "./player.js" */
@@ -8,6 +8,9 @@ import { BLANK, bitRate, fixed } from "./format.js";
 
 const RISING_MS = 5000;
 const RESTART_SHOWN_MS = 60_000;
+const POSITIONS_UNKNOWN = "cannot tell where the measured pixels lie in this video: flip, crop or add borders before thermalmeasure";
+
+const noticesChanged = changeDetector();
 
 /** @type {Map<string, {cell: HTMLElement, count?: number, roseAt: number}>} */
 const figures = new Map();
@@ -50,7 +53,17 @@ export function showStatus(state, player) {
 
   if (state) showCamera(state);
   showRestart(state);
+  showNotices(state);
   showHealth(state, player);
+}
+
+/** @param {State | undefined} state */
+function showNotices(state) {
+  const measurement = state?.measurement;
+  const suspended = measurement && [measurement, ...measurement.regions].some((result) => result.suspended);
+  find("#suspended-badge").hidden = !suspended && state?.picture?.withheld !== "doubt";
+  const notices = [...(state?.notices ?? []), ...(measurement && state.video?.unknown ? [POSITIONS_UNKNOWN] : [])];
+  if (noticesChanged(notices)) find("#notices").replaceChildren(...notices.map((text) => make("li", {}, text)));
 }
 
 /** @param {State | undefined} state */

@@ -4,7 +4,7 @@ import { find, setPressed } from "./dom.js";
 import { Probe } from "./probe.js";
 import { between, clamp, distance, distanceTo, handlesOf, moved } from "./shapes.js";
 
-/** @import { Point, Region, Size } from "./types.js" */
+/** @import { Point, Region, Size, Window } from "./types.js" */
 /** @typedef {"pointer" | Region["shape"]} Tool */
 
 /** @type {Record<string, Point | undefined>} */
@@ -19,6 +19,8 @@ export class Tools {
   #tool = "pointer";
   /** @type {Size | undefined} */
   #size;
+  /** @type {Window} */
+  #shown = { x: 0, y: 0, width: 1, height: 1 };
   #editable = false;
   /** @type {{start: Point, shapeAt: (to: Point) => Region} | null} */
   #drag = null;
@@ -40,12 +42,15 @@ export class Tools {
 
   /**
    * @param {Size | undefined} size the measured picture's, if there is one now
+   * @param {Window} shown the part of it that the video shows
    * @param {boolean} editable
    */
-  update(size, editable) {
+  update(size, shown, editable) {
     this.#size = size;
-    this.#editable = editable;
-    for (const button of this.#buttons) button.disabled = !size || (!editable && button.dataset.tool !== "pointer");
+    this.#shown = shown;
+    this.#editable = editable && !shown.unknown;
+    if (shown.unknown && this.#tool !== "pointer") this.#take("pointer");
+    for (const button of this.#buttons) button.disabled = !size || (!this.#editable && button.dataset.tool !== "pointer");
     if (size) this.#probe.refresh();
     else this.#probe.hide();
     if (!size && this.#drag) this.#cancel();
@@ -64,11 +69,12 @@ export class Tools {
    */
   #locate(event, size) {
     const frame = this.#canvas.getBoundingClientRect();
+    const shown = this.#shown;
     const pixel = {
-      x: clamp(Math.floor(((event.clientX - frame.left) / frame.width) * size.width), 0, size.width - 1),
-      y: clamp(Math.floor(((event.clientY - frame.top) / frame.height) * size.height), 0, size.height - 1),
+      x: clamp(Math.floor(shown.x + ((event.clientX - frame.left) / frame.width) * shown.width), 0, size.width - 1),
+      y: clamp(Math.floor(shown.y + ((event.clientY - frame.top) / frame.height) * shown.height), 0, size.height - 1),
     };
-    return { pixel, reach: ((event.pointerType === "touch" ? 20 : 9) * size.width) / frame.width };
+    return { pixel, reach: ((event.pointerType === "touch" ? 20 : 9) * shown.width) / frame.width };
   }
 
   /**
@@ -94,7 +100,7 @@ export class Tools {
   #press(event, size) {
     if (event.button !== 0 || !event.isPrimary) return;
     const { pixel: start, reach } = this.#locate(event, size);
-    this.#probe.aim(start, size, event.pointerType === "touch");
+    this.#probe.aim(start, this.#shown, event.pointerType === "touch");
     this.#canvas.setPointerCapture(event.pointerId);
     if (this.#tool !== "pointer") {
       const region = { name: this.#regions.freeName(this.#tool), shape: this.#tool, ...start };
@@ -117,7 +123,7 @@ export class Tools {
    */
   #move(event, size) {
     const { pixel, reach } = this.#locate(event, size);
-    this.#probe.aim(pixel, size, event.pointerType === "touch");
+    this.#probe.aim(pixel, this.#shown, event.pointerType === "touch");
     if (this.#drag) return this.#regions.preview(this.#drag.shapeAt(pixel));
     const hit = this.#editable && this.#tool === "pointer" && this.#hit(pixel, reach);
     const movable = hit && !hit.anchor && hit.region.name === this.#regions.chosen;

@@ -3,7 +3,9 @@
 /** @typedef {"celsius" | "counts"} Unit */
 /** @typedef {{x: number, y: number}} Point */
 /** @typedef {{width: number, height: number}} Size */
-/** @typedef {{high?: number, low?: number}} Limits */
+/** @typedef {{high?: number, low?: number, unit?: Unit}} Limits */
+/** @typedef {"min" | "max" | "mean" | "center"} Statistic */
+/** @typedef {Point & Size & {unknown?: boolean}} Window */
 
 /**
  * @typedef {Limits & Point & {name: string, shape: "spot" | "box" | "line",
@@ -20,6 +22,8 @@
  * @property {Point} min_at
  * @property {Point} max_at
  * @property {"none" | "high" | "low" | "both"} alarm
+ * @property {Unit} [suspended]
+ * @property {Statistic[]} [over_range]
  */
 
 /** @typedef {Result & {unit: Unit, regions: Result[]}} Measurement */
@@ -35,7 +39,8 @@
  * @property {string} [camera]
  * @property {string} [title]
  * @property {{measure: boolean, commands: boolean}} features
- * @property {Size & {depth?: number, unit: Unit}} [picture]
+ * @property {Size & {depth?: number, unit: Unit, withheld?: "doubt" | "levels" | "altered"}} [picture]
+ * @property {Window} [video]
  * @property {{damaged: number, dropped: number, resyncs: number}} [link]
  * @property {{viewers: number, frame_rate: number, bit_rate: number, delay_ms: number}[]} streams
  * @property {Measurement} [measurement]
@@ -46,13 +51,14 @@
  * @property {Scale} [scale]
  * @property {{name: string, value: number | string, unit?: string}[]} readings
  * @property {{count: number, time: string, ok: boolean, text: string}} [restart]
+ * @property {string[]} [notices]
  */
 
 /** @typedef {{role: "view" | "control", unsafe_commands: boolean}} Access */
 
 /**
  * @typedef {{time: string, region: string, kind: "high" | "low", active: boolean,
- *   value: number, limit: number, unit: Unit}} Alarm
+ *   value: number, limit: number, unit: Unit, over_range?: boolean}} Alarm
  */
 
 /**
@@ -68,7 +74,11 @@
  */
 
 /** @typedef {Spec & {default?: string, repeats?: number}} Arg */
-/** @typedef {Spec & {help: string, value: string | number | boolean}} Setting */
+
+/**
+ * @typedef {Spec & {help: string, value: string | number | boolean,
+ *   title?: string, panel?: string, example?: string, modes?: string[]}} Setting
+ */
 
 /**
  * @typedef {object} Command

@@ -1,0 +1,62 @@
+package framemeta
+
+import (
+	"image"
+	"math"
+)
+
+// View is where a frame's pixels lie in the first frame that they were made from.
+type View struct {
+	Size image.Point
+	// first is nil if that is the sensor's frame. After an element that lost the way
+	// back, such as videoflip, it is the Reader that began again.
+	first *Reader
+	x, y  axis
+}
+
+// axis gives the edge of pixel i as start + i × step.
+type axis struct{ start, step float64 }
+
+// Whole is the view of a sensor's frame.
+func Whole(size image.Point) View { return View{Size: size, x: axis{step: 1}, y: axis{step: 1}} }
+
+func (v View) crop(kept image.Rectangle) View {
+	v.x.start += float64(kept.Min.X) * v.x.step
+	v.y.start += float64(kept.Min.Y) * v.y.step
+	v.Size = kept.Size()
+	return v
+}
+
+func (v View) resize(size image.Point) View {
+	v.x.step *= float64(v.Size.X) / float64(size.X)
+	v.y.step *= float64(v.Size.Y) / float64(size.Y)
+	v.Size = size
+	return v
+}
+
+// Relates reports whether positions in the two views can be turned into each other.
+func (v View) Relates(other View) bool {
+	return v.x.step != 0 && other.x.step != 0 && v.first == other.first
+}
+
+// Position turns one in v into one in another view. Pixel centres have whole coordinates.
+func (v View) Position(x, y float64, in View) (float64, float64) {
+	along := func(at float64, from, to axis) float64 { return (from.start+(at+0.5)*from.step-to.start)/to.step - 0.5 }
+	return along(x, v.x, in.x), along(y, v.y, in.y)
+}
+
+// Pixel returns the pixel of another view that holds the centre of one of v's. It may lie outside.
+func (v View) Pixel(at image.Point, in View) image.Point {
+	x, y := v.Position(float64(at.X), float64(at.Y), in)
+	return image.Pt(int(math.Floor(x+0.5)), int(math.Floor(y+0.5)))
+}
+
+// Box returns the pixels of another view that some of v's cover: at least one.
+func (v View) Box(box image.Rectangle, in View) image.Rectangle {
+	corner := func(at image.Point) image.Point {
+		x, y := v.Position(float64(at.X)-0.5, float64(at.Y)-0.5, in)
+		return image.Pt(int(math.Round(x+0.5)), int(math.Round(y+0.5)))
+	}
+	from, to := corner(box.Min), corner(box.Max)
+	return image.Rect(from.X, from.Y, max(to.X, from.X+1), max(to.Y, from.Y+1))
+}

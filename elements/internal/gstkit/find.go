@@ -1,0 +1,33 @@
+package gstkit
+
+// #include "kit.h"
+import "C"
+
+import (
+	"iter"
+	"unsafe"
+)
+
+// Direction is a way along the stream.
+type Direction C.GstPadDirection
+
+// The directions.
+const (
+	Upstream   Direction = C.GST_PAD_SINK
+	Downstream Direction = C.GST_PAD_SRC
+)
+
+// Find yields the camtap elements in one direction whose Go value is a T, the nearest first.
+// It sends a query, so it passes whatever the stream passes. Each is valid until the loop ends.
+func Find[T any](from *Element, direction Direction) iter.Seq2[*Element, T] {
+	return func(yield func(*Element, T) bool) {
+		found := C.kit_find(from.c, C.GstPadDirection(direction))
+		defer C.g_ptr_array_unref(found)
+		for _, instance := range unsafe.Slice((**C.GstElement)(unsafe.Pointer(found.pdata)), found.len) {
+			el := instances.get(instance)
+			if impl, ok := el.impl.(T); ok && !yield(el, impl) {
+				return
+			}
+		}
+	}
+}
