@@ -140,3 +140,47 @@ func TestWrongChoicesAreRefusedWithTheRightOnes(t *testing.T) {
 		}
 	}
 }
+
+func TestAScaleSelectsTheTemperatureSourceUnlessTheUserChoosesAnother(t *testing.T) {
+	if frame := firstFrame(t, pipelines.Source{Camera: "micro3", Scale: "IRay-Body"}); frame.Caps["temp-scale"] != 0.01 {
+		t.Errorf("the first frame is %v", frame.Caps)
+	}
+	if frame := firstFrame(t, pipelines.Source{Camera: "micro3", Scale: "iray", Commands: "video-source nuc"}); frame.Caps["temp-scale"] != nil {
+		t.Errorf("levels come as %v", frame.Caps)
+	}
+	if _, err := (pipelines.Source{Camera: "lgc6122", Scale: "auto"}).Plan(t.Context()); !errors.Is(err, control.ErrInvalid) {
+		t.Errorf("auto on a core that measures nothing gives %v", err)
+	}
+}
+
+func TestAStuckEncoderStopsNoMeasuring(t *testing.T) {
+	plan, err := pipelines.Source{Camera: "sd16b"}.Plan(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	plan.Picture()
+	plan.Then("appsink name=stuck max-buffers=1 wait-on-eos=false") // which nobody reads
+	pipeline, err := plan.Launch()
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer pipeline.Close()
+	ctx, cancel := context.WithTimeout(t.Context(), testenv.Patience)
+	defer cancel()
+	const enough = 15 // more than the queue and the sink hold
+	measured := 0
+	if err := pipeline.Play(); err != nil {
+		t.Fatal(err)
+	}
+	err = pipeline.Wait(ctx, func(m elements.Message) {
+		if m.Name == "camtap-measure" {
+			if measured++; measured == enough {
+				cancel()
+				_ = pipeline.Set("stuck", "drop", true)
+			}
+		}
+	})
+	if measured < enough {
+		t.Errorf("only %d frames were measured: %v", measured, err)
+	}
+}

@@ -2,6 +2,7 @@ package recording
 
 import (
 	"bytes"
+	"encoding/json"
 	"errors"
 	"io"
 	"io/fs"
@@ -133,6 +134,16 @@ func TestAChangedFrameIsReportedAndTheRestKept(t *testing.T) {
 	frames, skipped, err := replay(bytes.Replace(unfinished(t), []byte("second"), []byte("sekond"), 1))
 	if want := []Frame{sampleFrames[0], sampleFrames[2]}; skipped != 1 || !errors.Is(err, io.EOF) || !reflect.DeepEqual(frames, want) {
 		t.Errorf("got %+v, %d skipped, %v", frames, skipped, err)
+	}
+}
+
+func TestAFramesOwnScaleIsStoredUnderItsReleasedNames(t *testing.T) {
+	const stored = `{"scale":{"bpp":14,"temp_scale":0.1,"temp_offset":-273}}`
+	var read Pixels
+	err := json.Unmarshal([]byte(stored), &frameNote{Pixels: read.stored()})
+	written, _ := json.Marshal(frameNote{Pixels: read.stored()})
+	if err != nil || read != (Pixels{14, imaging.Scale{Step: 0.1, Offset: -273}}) || string(written) != stored {
+		t.Errorf("read %v, %v; wrote %s", read, err, written)
 	}
 }
 

@@ -51,7 +51,7 @@ type camctl struct {
 	el       *gstkit.Element
 	settings settings
 	runner   *commands.Runner
-	arrivals arrivals
+	arrivals commands.Arrivals
 
 	mu      sync.Mutex
 	route   route    // nil unless started
@@ -133,7 +133,7 @@ func (c *camctl) startPort(s settings) (route, error) {
 	if err != nil {
 		return nil, err
 	}
-	c.arrivals = arrivals{}
+	c.arrivals = commands.Arrivals{}
 	implied := slices.Concat(survey.Take(c.el, gstkit.Upstream).Implied, survey.Take(c.el, gstkit.Downstream).Implied)
 	assumed, _ := camera.ParseList(strings.Join(implied, ";")) // Another model has no such command.
 	return ownPort{c.runner}, c.runner.Start(camera, control.Options{
@@ -212,6 +212,13 @@ func (c *camctl) Report(found *survey.Survey) {
 	}
 }
 
+// Preview says, in order with the frames, what the commands have made of their pixels.
+func (c *camctl) Preview(buffer gstkit.Buffer) {
+	if session := c.runner.Session(); session != nil {
+		c.runner.AnnouncePixels(c.arrivals.Pixels(c.el, buffer, session))
+	}
+}
+
 func (c *camctl) UpstreamEvent(event gstkit.Event) bool { return c.runner.UpstreamEvent(event) }
 
 func (c *camctl) DownstreamEvent(_ *gstkit.Pad, event gstkit.Event) (consumed bool, err error) {
@@ -220,9 +227,7 @@ func (c *camctl) DownstreamEvent(_ *gstkit.Pad, event gstkit.Event) (consumed bo
 		upstream.streamStarted()
 	}
 	if event.Type() == gstkit.EventSegment {
-		c.arrivals.segment = event.Segment()
-		// The first frame passes those elements before it is seen here.
-		c.runner.TellUpstream(time.Now().Add(-settlingTime))
+		c.arrivals.Segment = event.Segment()
 	}
 	if current != nil && event.Type() == gstkit.EventEOS {
 		ctx, cancel := context.WithTimeout(context.Background(), lastRepliesLimit)

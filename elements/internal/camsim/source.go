@@ -122,7 +122,7 @@ func (s *source) Create(ctx context.Context) (gstkit.Buffer, error) {
 		switch {
 		case len(frame.Bytes) > 0:
 			// A parser may still hold the last frame when the event passes it.
-			s.runner.AnnouncePixels(cmp.Or(s.drawnAt, drawing))
+			s.runner.AnnouncePixels(commands.PixelsMadeAt(cmp.Or(s.drawnAt, drawing), s.runner.Session()))
 			s.drawnAt = drawing
 			return s.wrap(ctx, frame.Bytes, pts, period, settings.live)
 		case !settings.live:

@@ -25,7 +25,7 @@ type Runner struct {
 	readings  Readings
 	restart   atomic.Pointer[api.Restart]
 
-	announced, toldUpstream control.Pixels // the streaming thread's
+	announced control.Pixels // the streaming thread's
 
 	mu       sync.Mutex
 	seen     [64]uint32 // the latest events, since a tee can deliver one twice
@@ -92,7 +92,7 @@ func (r *Runner) Start(camera *control.Camera, options control.Options, edits ..
 	r.mu.Lock()
 	r.polls = map[string]pollState{}
 	r.mu.Unlock()
-	r.announced, r.toldUpstream = control.Pixels{}, control.Pixels{}
+	r.announced = control.Pixels{}
 
 	session, err := control.Open(camera, options)
 	r.session.Store(session)

@@ -233,3 +233,34 @@ func TestBrowserWithLessToOffer(t *testing.T) {
 		t.Errorf("a visitor is offered %q", controls)
 	}
 }
+
+func TestBrowserPointsThroughACropAndTellsOfWhatItCannotKnow(t *testing.T) {
+	if !runsHere(t) {
+		return
+	}
+	// The video is the bottom left quarter of the picture, twice as large.
+	r := play(t, `camsimsrc camera=micro3 width=320 height=256 ! cmosparse ! camctl commands="video-source temp" ! thermalscale ! `+
+		`thermalmeasure alarms=high=200 regions="plate spot 40 208 high=80" ! thermalagc ! videocrop top=128 right=160 ! thermalpalette ! `+
+		"videoscale ! video/x-raw,width=320,height=256 ! queue ! "+encoding+sink)
+	page := browsertest.Open(t, r.url)
+	page.WaitForText("#signal-badge", "Live")
+	page.WaitForText("#scale-unit", "°C")
+	x, y := onScreen(page, image.Pt(2*onPlate.X, 2*(onPlate.Y-128)))
+	page.Do(chromedp.MouseEvent(chromedp.MouseMoved, x, y))
+	page.WaitForText("#probe", fmt.Sprintf("°C%d, %d", onPlate.X, onPlate.Y))
+	page.Keep("crop")
+
+	r.expect("POST api/commands", `{"command":"video-source nuc"}`, http.StatusOK, `"confirmed":true`)
+	page.WaitForText("#notices", "the alarms of the frame, plate: suspended")
+	page.WaitForText("#frame-limits", "Above, °C")
+	page.WaitFor(`!document.querySelector("#suspended-badge").hidden`)
+	page.Keep("suspended")
+	enter(page, `#frame-limits [name=high]`, "210")
+	r.await("api/alarms", `{"high":210,"unit":"celsius","hysteresis":1,"log":[]}`)
+
+	page.Do(chromedp.Navigate(play(t, radiometric+imaging+"videoflip video-direction=180 ! "+encoding+sink).url))
+	page.WaitForText("#notices", "cannot tell where")
+	page.Do(chromedp.MouseEvent(chromedp.MouseMoved, x+1, y))
+	page.WaitForText("#probe", "Cannot tell")
+	page.Keep("flipped")
+}

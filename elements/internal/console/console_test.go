@@ -47,6 +47,9 @@ func TestAPIReadsAndSteersAPipeline(t *testing.T) {
 		r.await("api/state", `"colours":["#ffffff"`)
 		r.expect("PATCH api/settings", `{"agc.low":0,"palette.isotherms":"above 40 plaid"}`, http.StatusBadRequest, "plaid")
 		r.expect("PATCH api/settings", `{"agc.name":"x"}`, http.StatusBadRequest, "no setting")
+		r.expect("PATCH api/settings", `{"agc.low":50}`, http.StatusBadRequest, "must be below agc.high")
+		r.expect("PATCH api/settings", `{"agc.mode":"linear","agc.low":60,"agc.high":40}`, http.StatusBadRequest, "must be below agc.high")
+		r.expect("GET api/settings", "", http.StatusOK, `"value":-10,"unit":"°C"`)
 		if low := r.El("agc").Get("low"); low != -10.0 {
 			t.Errorf("low is %v", low)
 		}
@@ -75,6 +78,23 @@ func TestAPIReadsAndSteersAPipeline(t *testing.T) {
 		r.expect("GET api/state", "", http.StatusOK, "emissivity 0.9")
 		r.expect("POST api/commands", `{"command":"emissivity"}`, http.StatusOK, `"value":0.9,`)
 	})
+}
+
+func TestTheStateSaysWhatTheVideoShows(t *testing.T) {
+	const measured = "thermalcentroid threshold=0 ! thermalmeasure ! thermalagc ! "
+	for chain, want := range map[string]string{
+		"thermalpalette": `{"x":0,"y":0,"width":320,"height":256}`,
+		"videocrop left=20 bottom=56 ! thermalpalette ! videoscale ! video/x-raw,width=150,height=100": `{"x":20,"y":0,"width":300,"height":200}`,
+		"thermalpalette ! videoscale ! video/x-raw,width=640,height=360,pixel-aspect-ratio=1/1":        `"unknown":true`,
+		"thermalpalette ! videobox left=-20":             `"unknown":true`,
+		"videoflip video-direction=180 ! thermalpalette": `"unknown":true`,
+	} {
+		r := play(t, plain+measured+chain+" ! queue ! "+encoding+"h264parse config-interval=-1 ! video/x-h264,stream-format=byte-stream ! "+sink)
+		r.await("health", "live")
+		r.expect("GET api/state", "", http.StatusOK, want)
+		r.expect("GET api/state", "", http.StatusOK, `"centroid":{"x":159.5,"y":127.5}`)
+		r.To(gstkit.Null)
+	}
 }
 
 func TestTwoCamerasInOnePipelineStayApart(t *testing.T) {

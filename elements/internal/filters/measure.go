@@ -50,8 +50,8 @@ type thermalMeasure struct {
 	units   units[limit]
 	regions []measure.Region // the settings', with the unit of each limit
 
-	outside, limitsSuspended *gstkit.Notice
-	suspendedNames           []string
+	outside, scaled, limitsSuspended *gstkit.Notice
+	suspendedNames                   []string
 
 	mu       sync.Mutex
 	snapshot imaging.Snapshot
@@ -60,7 +60,7 @@ type thermalMeasure struct {
 }
 
 func newThermalMeasure(el *gstkit.Element) *thermalMeasure {
-	f := &thermalMeasure{el: el, input: newInput(el), outside: el.NewNotice(), limitsSuspended: el.NewNotice()}
+	f := &thermalMeasure{el: el, input: newInput(el), outside: el.NewNotice(), scaled: el.NewNotice(), limitsSuspended: el.NewNotice()}
 	s := &f.settings
 	s.Hysteresis = 1
 	f.regionsProperty = gstkit.Parsed(el, &s.Regions, "regions",
@@ -107,6 +107,9 @@ func (f *thermalMeasure) Inspect(frame *gstkit.Frame) error {
 	report := f.meter.Measure(src, scale, s.Settings)
 	f.remember(src, report)
 	f.tellOfOutside(report, src)
+	if f.scaled.Begins(meta.View.Scaled()) {
+		f.scaled.Tell("measuring a scaled picture, in which small hot spots read too low: scale after thermalmeasure")
+	}
 	if !doubt {
 		f.tellOfSuspended(report, meta.Meaning)
 	}

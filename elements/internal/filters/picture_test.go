@@ -178,6 +178,8 @@ func TestMistakesAreNamed(t *testing.T) {
 		`thermalagc roi="1 2 3"`:                      "roi: a rectangle is X Y WIDTH HEIGHT",
 		`thermalagc ! thermalpalette isotherms=hot`:   "above VALUE COLOUR",
 		`thermalmeasure regions="a ring 1 2"`:         "NAME spot X Y",
+		`thermalagc mode=manual low=60 high=40`:       "needs high above low",
+		`thermalmeasure alarms="high=6 unit=kelvin"`:  "celsius or counts",
 		`thermalmeasure alarms=60`:                    "high=VALUE",
 		`thermalcentroid threshold=warm`:              "neither a number nor auto",
 		`thermalscale scale=linear`:                   "needs temp-scale",

@@ -13,6 +13,7 @@ import (
 	"github.com/camtap/camtap/elements/internal/commands"
 	"github.com/camtap/camtap/elements/internal/framemeta"
 	"github.com/camtap/camtap/elements/internal/gstkit"
+	"github.com/camtap/camtap/elements/internal/survey"
 	"github.com/camtap/camtap/imaging"
 )
 
@@ -45,14 +46,21 @@ type thermalScale struct {
 	el       *gstkit.Element
 	settings scaleSettings
 
-	camera  atomic.Pointer[control.Pixels]    // as its port's owner last said
 	meaning atomic.Pointer[framemeta.Meaning] // of the frames that leave
 
-	input      *input
-	check      *scaleCheck
+	input    *input
+	check    *scaleCheck
+	withheld *gstkit.Notice
+	scaleState
+}
+
+type scaleState struct {
+	camera     control.Pixels
 	first      *control.Pixels // the camera's, once it was out of doubt
 	doubtSince time.Time
-	withheld   *gstkit.Notice
+	// A camctl further down sees each frame too late to tell of it, so its session is asked.
+	downstream *control.Session
+	arrivals   commands.Arrivals
 }
 
 func newThermalScale(el *gstkit.Element) *thermalScale {
@@ -79,8 +87,7 @@ func (f *thermalScale) Start() error {
 	case s.name != linearScale && s.own != imaging.Scale{}:
 		return errors.New("temp-scale and temp-offset need scale=linear")
 	}
-	f.camera.Store(new(control.Pixels))
-	f.first, f.doubtSince = nil, time.Time{}
+	f.scaleState = scaleState{}
 	f.check.start(s)
 	meaning, _ := f.judge(control.Pixels{})
 	f.meaning.Store(&meaning)
@@ -92,21 +99,21 @@ func (f *thermalScale) Stop() {
 	f.input.stop()
 }
 
-func (f *thermalScale) UpstreamEvent(event gstkit.Event) bool {
-	pixels, ok := commands.PixelsIn(event)
-	if ok {
-		f.camera.Store(&pixels)
+func (f *thermalScale) DownstreamEvent(_ *gstkit.Pad, event gstkit.Event) (consumed bool, err error) {
+	if pixels, ok := commands.PixelsIn(event); ok {
+		f.camera = pixels
+	} else if event.Type() == gstkit.EventSegment {
+		f.arrivals.Segment, f.downstream = event.Segment(), survey.Take(f.el, gstkit.Downstream).Session
 	}
-	return ok
-}
-
-func (f *thermalScale) DownstreamEvent(_ *gstkit.Pad, event gstkit.Event) (bool, error) {
-	return f.UpstreamEvent(event), nil
+	return false, nil
 }
 
 // Preview changes the caps in time for the first frame that means something else.
-func (f *thermalScale) Preview(gstkit.Buffer) {
-	camera := *f.camera.Load()
+func (f *thermalScale) Preview(buffer gstkit.Buffer) {
+	if f.downstream != nil {
+		f.camera = f.arrivals.Pixels(f.el, buffer, f.downstream)
+	}
+	camera := f.camera
 	if f.first == nil && camera.Doubt == "" {
 		f.first = new(camera)
 	}
@@ -202,8 +209,7 @@ func (f *thermalScale) Inspect(frame *gstkit.Frame) error {
 	meta := f.input.meta(frame)
 	meta.Meaning = *f.meaning.Load()
 	meta.AttachTo(frame.Buffer)
-	camera := f.camera.Load()
-	if err := f.check.observe(frame, meta.View, camera.Doubt == "" && meta.Withheld != framemeta.Levels); err != nil {
+	if err := f.check.observe(frame, meta.View, f.camera.Doubt == "" && meta.Withheld != framemeta.Levels); err != nil {
 		return err
 	}
 	if !f.rewrites(meta.Meaning) {

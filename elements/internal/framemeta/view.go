@@ -34,6 +34,9 @@ func (v View) resize(size image.Point) View {
 	return v
 }
 
+// Scaled reports whether the pixels are not the first frame's own, but made from them by a scaler.
+func (v View) Scaled() bool { return v.x.step != 1 || v.y.step != 1 }
+
 // Relates reports whether positions in the two views can be turned into each other.
 func (v View) Relates(other View) bool {
 	return v.x.step != 0 && other.x.step != 0 && v.first == other.first
