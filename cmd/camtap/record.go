@@ -84,6 +84,9 @@ func (j *recordJob) run(cmd *cobra.Command) error {
 	case count("frames") == 0:
 		return errors.New("no frame arrived, so nothing was recorded")
 	}
+	if withheld := count("withheld"); withheld > 0 {
+		tell(cmd, "%d frames hold counts and no temperatures, as the camera was not known to be sending those", withheld)
+	}
 	fmt.Fprintf(cmd.OutOrStdout(), "recorded %d frames to %s%s\n", count("frames"), j.output, describeDamage(pipeline, count("damaged")))
 	return nil
 }

@@ -103,7 +103,7 @@ func (s *server) hear(m elements.Message) {
 		}
 		s.log.Printf("%v alarm %s in %v: %s", m.Fields["kind"], state, m.Fields["region"], value)
 	case "camtap-notice-over":
-		s.log.Printf("no longer so: %v", m.Fields["text"])
+		s.log.Printf("this has ended: %v", m.Fields["text"])
 	case "camtap-scale":
 		s.log.Printf("the scale is %v: it agrees with the core's centre reading", m.Fields["scale"])
 	}

@@ -78,7 +78,7 @@ type AGC struct {
 	histogram histogram
 	scene     quantiles
 	target    curve
-	follower  follower
+	smoother  smoother
 	shown     curve
 
 	table     [1 << 16]uint8
@@ -87,7 +87,7 @@ type AGC struct {
 }
 
 // Reset forgets earlier frames.
-func (a *AGC) Reset() { a.follower.started = false }
+func (a *AGC) Reset() { a.smoother.started = false }
 
 // Levels returns the count that each grey stood for in the last frame. Local
 // contrast and detail move single pixels away from it.
@@ -141,11 +141,11 @@ func (a *AGC) choose(src imaging.Plane[uint16], s *Settings, elapsed time.Durati
 		// unless the gain limit rules it out.
 		a.target.equalise(&a.scene, s.Plateau, s.MaxGain)
 		spareGain := max(s.MaxGain*a.target.typicalStep()-1, 0)
-		a.target.leaveRoom(localRoom * min(s.LocalContrast/2, spareGain/2, 1))
+		a.target.addMargin(localMargin * min(s.LocalContrast/2, spareGain/2, 1))
 	default:
 		a.target.stretch(&a.scene, s.MaxGain)
 	}
-	return a.follower.follow(&a.target, &a.scene, s, elapsed)
+	return a.smoother.follow(&a.target, &a.scene, s, elapsed)
 }
 
 // sharpen strengthens differences of up to a few greys. Larger ones are edges,

@@ -49,7 +49,7 @@ func TestNarrowAndWideScenesFillTheRange(t *testing.T) {
 		for _, scene := range [][2]float64{{7000, 300}, {0, 300}, {65235, 300}, {200, 5000}, {0, 65535}} {
 			room := 12.0
 			if mode == Local {
-				room += localRoom * min(scene[1]/1000, 1)
+				room += localMargin * min(scene[1]/1000, 1)
 			}
 			if low, high := spread(render(ramp(scene[0], scene[1]), in(mode))); low > room || high < 255-room {
 				t.Errorf("%s shows %v as %v to %v", name, scene, low, high)

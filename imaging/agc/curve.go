@@ -39,8 +39,8 @@ func (c *curve) adjust(from *curve, brightness, contrast float64) {
 	}
 }
 
-// leaveRoom draws the curve in from black and white by so many greys.
-func (c *curve) leaveRoom(greys float64) {
+// addMargin draws the curve in from black and white by so many greys.
+func (c *curve) addMargin(greys float64) {
 	full := *c
 	c.adjust(&full, 0, 1-2*greys/255)
 }

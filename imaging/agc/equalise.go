@@ -13,47 +13,47 @@ const (
 func (c *curve) equalise(q *quantiles, plateau, maxGain float64) {
 	const half = segments / 2
 	span := q[segments] - q[0]
-	var wish, limit, greys [segments]float64
+	var weights, limit, greys [segments]float64
 	clipped := 0.0
-	for i := range wish {
+	for i := range weights {
 		width := q[i+1] - q[i]
-		wish[i] = min(1.0/segments, max(plateau, 1e-3)*width/span)
+		weights[i] = min(1.0/segments, max(plateau, 1e-3)*width/span)
 		limit[i] = maxGain * width
-		clipped += wish[i]
+		clipped += weights[i]
 	}
-	for i := range wish {
-		wish[i] = (1-linearShare)*wish[i]/clipped + linearShare*(q[i+1]-q[i])/span
+	for i := range weights {
+		weights[i] = (1-linearShare)*weights[i]/clipped + linearShare*(q[i+1]-q[i])/span
 	}
 
 	// With the median's grey at or above darkFull, the dark half has all that the
 	// gain limit lets it use; likewise the light half at or below lightFull.
 	darkFull, lightFull := sum(limit[:half]), 255-sum(limit[half:])
-	median := min(max(255*sum(wish[:half]), lightFull), darkFull)
+	median := min(max(255*sum(weights[:half]), lightFull), darkFull)
 	if darkFull <= lightFull {
 		median = min(max(midGrey, darkFull), lightFull)
 	}
 	median = min(max(median, medianMargin), 255-medianMargin)
-	share(greys[:half], wish[:half], limit[:half], median)
-	share(greys[half:], wish[half:], limit[half:], 255-median)
+	share(greys[:half], weights[:half], limit[:half], median)
+	share(greys[half:], weights[half:], limit[half:], 255-median)
 	c.lay(q, &greys, median-sum(greys[:half]), maxGain)
 }
 
-// share divides budget in proportion to wish. What a limit refuses goes to the others.
-func share(greys, wish, limit []float64, budget float64) {
-	rate := budget / sum(wish)
+// share divides budget in proportion to weights. What a limit refuses goes to the others.
+func share(greys, weights, limit []float64, budget float64) {
+	rate := budget / sum(weights)
 	for range greys {
-		left, wished := budget, 0.0
+		left, weight := budget, 0.0
 		for i := range greys {
-			if greys[i] = min(rate*wish[i], limit[i]); greys[i] == limit[i] {
+			if greys[i] = min(rate*weights[i], limit[i]); greys[i] == limit[i] {
 				left -= limit[i]
 			} else {
-				wished += wish[i]
+				weight += weights[i]
 			}
 		}
-		if wished == 0 || left/wished <= rate*(1+1e-6) {
+		if weight == 0 || left/weight <= rate*(1+1e-6) {
 			return
 		}
-		rate = left / wished
+		rate = left / weight
 	}
 }
 

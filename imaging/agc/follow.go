@@ -11,19 +11,19 @@ const (
 	objectShare = 0.3
 	// jumpGreys is the least change between two frames that starts a hold.
 	jumpGreys = 1.5
-	// From lagGreys behind a new scene the curve hurries, and from cutGreys it leaps.
-	lagGreys, cutGreys = 12, 60
+	// From catchUpDistance behind a new scene the curve moves faster, and from jumpDistance at once.
+	catchUpDistance, jumpDistance = 12, 60
 	// probeStep thins the quantiles at which curves and scenes are compared.
 	probeStep = 8
 )
 
-// follower moves a curve towards each frame's own.
+// smoother moves a curve towards each frame's own.
 //
 // Smoothing alone cannot both ignore a blinking object and follow a new scene.
 // So when the wanted curve jumps although most pixels are as they were, the
-// follower keeps the old target until the object has gone again or has stayed
+// smoother keeps the old target until the object has gone again or has stayed
 // for the hold time.
-type follower struct {
+type smoother struct {
 	started bool
 	current curve
 	// target and scene belong to the last frame that was not held off.
@@ -32,13 +32,13 @@ type follower struct {
 	// jump is the size of the change that is held off, or 0.
 	jump float64
 	held time.Duration
-	// hurrying lasts from a change of scene until the curve has caught up.
-	hurrying bool
+	// catchingUp lasts from a change of scene until the curve has caught up.
+	catchingUp bool
 }
 
-func (f *follower) follow(target *curve, scene *quantiles, s *Settings, elapsed time.Duration) *curve {
+func (f *smoother) follow(target *curve, scene *quantiles, s *Settings, elapsed time.Duration) *curve {
 	if !f.started || s.Smoothing <= 0 {
-		*f = follower{started: true, current: *target, target: *target, scene: *scene}
+		*f = smoother{started: true, current: *target, target: *target, scene: *scene}
 		return &f.current
 	}
 	newScene := changedShare(&f.scene, scene, s.MaxGain) > objectShare
@@ -51,8 +51,8 @@ func (f *follower) follow(target *curve, scene *quantiles, s *Settings, elapsed 
 
 	lag := distance(&f.current, &f.target, &f.scene)
 	rate := 1 - math.Exp(-elapsed.Seconds()/s.Smoothing.Seconds())
-	if f.hurrying = (f.hurrying || newScene) && lag > lagGreys; f.hurrying {
-		f.move(min(rate+(lag-lagGreys)/(cutGreys-lagGreys), 1))
+	if f.catchingUp = (f.catchingUp || newScene) && lag > catchUpDistance; f.catchingUp {
+		f.move(min(rate+(lag-catchUpDistance)/(jumpDistance-catchUpDistance), 1))
 		return &f.current
 	}
 	// A small step in counts towards a far wider range is a large one in greys.
@@ -69,7 +69,7 @@ func (f *follower) follow(target *curve, scene *quantiles, s *Settings, elapsed 
 	return &f.current
 }
 
-func (f *follower) move(rate float64) {
+func (f *smoother) move(rate float64) {
 	for grey := range f.current {
 		f.current[grey] += rate * (f.target[grey] - f.current[grey])
 	}

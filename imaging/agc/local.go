@@ -11,17 +11,17 @@ import (
 const (
 	knots     = kernel.Knots
 	knotGreys = 256 / knots
-	// localRoom is the number of greys that the global curve leaves free at each end.
-	localRoom = 26
+	// localMargin is the number of greys that the global curve leaves free at each end.
+	localMargin = 26
 	// localStep is the distance between the pixels that shape the local curves.
 	localStep = 4
 	// leastSlope keeps every local curve rising, so that no edge is reversed.
 	leastSlope = 0.25
 )
 
-// likeness weighs greys by their distance in knots. Beyond it they belong to
+// greyWeights weighs greys by their distance in knots. Beyond it they belong to
 // another surface.
-var likeness = [...]float32{0.22, 0.7, 1, 0.7, 0.22}
+var greyWeights = [...]float32{0.22, 0.7, 1, 0.7, 0.22}
 
 // tally is the number and the sum of the greys nearest to a knot.
 type tally struct{ n, sum int32 }
@@ -110,7 +110,7 @@ func (l *localTones) tallyRow(y int) {
 
 // shape makes the curve for one corner from the cells that meet there.
 func (l *localTones) shape(tone *kernel.Tone, column, row int, boost *[knots]float32) {
-	const reach = len(likeness) / 2
+	const reach = len(greyWeights) / 2
 	var n, sum [knots + 2*reach]float32
 	var total float32
 	for y := max(row-1, 0); y <= min(row, l.rows-1); y++ {
@@ -128,7 +128,7 @@ func (l *localTones) shape(tone *kernel.Tone, column, row int, boost *[knots]flo
 	var push [knots]float32
 	for k := range push {
 		var alike, greys float32
-		for i, weight := range &likeness {
+		for i, weight := range &greyWeights {
 			alike += weight * n[k+i]
 			greys += weight * sum[k+i]
 		}

@@ -26,7 +26,7 @@ func repair(dst, src imaging.Plane[uint16], noise float64) (repaired int) {
 	for y := range src.Height {
 		above, below := mirror(y, src.Height)
 		rows := [3][]uint16{src.Row(above), src.Row(y), src.Row(below)}
-		for x := 0; x < src.Width; x = nextSuspect(&rows, x+1, margin) {
+		for x := 0; x < src.Width; x = nextCandidate(&rows, x+1, margin) {
 			if median, dead := examine(src, x, y, margin); dead {
 				dst.Row(y)[x] = median
 				repaired++
@@ -36,9 +36,9 @@ func repair(dst, src imaging.Plane[uint16], noise float64) (repaired int) {
 	return repaired
 }
 
-// nextSuspect returns the first pixel of the middle row, from x on, that might
+// nextCandidate returns the first pixel of the middle row, from x on, that might
 // be dead, or else the row's last. It lets through all that examine would find.
-func nextSuspect(rows *[3][]uint16, x, margin int) int {
+func nextCandidate(rows *[3][]uint16, x, margin int) int {
 	mid := rows[1]
 	up, down := rows[0][:len(mid)], rows[2][:len(mid)]
 	for ; x < len(mid)-1; x++ {
@@ -67,15 +67,15 @@ func examine(src imaging.Plane[uint16], x, y, margin int) (median uint16, dead b
 		// At an end of the converter's range, less proof will do.
 		needed = margin + (high-low)/2
 	}
-	if v-high <= needed && low-v <= needed || glows(src, x, y, &around, v > high, margin) {
+	if v-high <= needed && low-v <= needed || spreadsToNeighbours(src, x, y, &around, v > high, margin) {
 		return 0, false
 	}
 	return uint16((int(around[3]) + int(around[4]) + 1) / 2), true
 }
 
-// glows reports whether a pixel's neighbours lean its way from those further
+// spreadsToNeighbours reports whether a pixel's neighbours lean its way from those further
 // out, as they do round a real point of heat or cold.
-func glows(src imaging.Plane[uint16], x, y int, around *[8]uint16, hot bool, margin int) bool {
+func spreadsToNeighbours(src imaging.Plane[uint16], x, y int, around *[8]uint16, hot bool, margin int) bool {
 	if x < 2 || y < 2 || x >= src.Width-2 || y >= src.Height-2 {
 		return false
 	}

@@ -70,7 +70,7 @@ func (m *Merger) Merge(dst, first, second imaging.Plane[uint16], s Settings) Res
 				// Noise in the short exposure must not darken what the long one has clipped.
 				scaled := (float32(dim[x]) - black) * ratio
 				if weight := (light - start) * perCount; weight < 1 {
-					light += (scaled - light) * weight * handOverTrust(ratio)
+					light += (scaled - light) * weight * shortExposureWeight(ratio)
 				} else if scaled > light {
 					light = scaled
 				}
@@ -81,9 +81,9 @@ func (m *Merger) Merge(dst, first, second imaging.Plane[uint16], s Settings) Res
 	return result
 }
 
-// handOverTrust lessens the short exposure's part in the hand-over at ratios so
+// shortExposureWeight lessens the short exposure's part in the hand-over at ratios so
 // great that it holds only a few counts there.
-func handOverTrust(ratio float32) float32 { return min(64/ratio, 1) }
+func shortExposureWeight(ratio float32) float32 { return min(64/ratio, 1) }
 
 // overlap sums the light in two exposures, over the pixels that the first sees well.
 type overlap struct {

@@ -24,8 +24,8 @@ type Change struct {
 	OverRange bool
 }
 
-// judge sets now's alarms, and reports those that differ from before.
-func (m *Meter) judge(now Reading, before *Reading, s *Settings) Reading {
+// updateAlarms sets now's alarms, and reports those that differ from before.
+func (m *Meter) updateAlarms(now Reading, before *Reading, s *Settings) Reading {
 	sides := [...]struct {
 		kind            Alarm
 		sign, value     float64

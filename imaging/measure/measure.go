@@ -71,19 +71,19 @@ func (m *Meter) Measure(src imaging.Plane[uint16], scale imaging.Scale, s Settin
 	r.Scale, r.Changes = scale, r.Changes[:0]
 
 	whole := Region{Name: FrameName, Shape: Box, To: image.Pt(src.Width-1, src.Height-1), Limits: s.Limits}
-	r.Frame = m.judge(read(src, scale, s.Depth, whole), &r.Frame, &s)
+	r.Frame = m.updateAlarms(read(src, scale, s.Depth, whole), &r.Frame, &s)
 	for _, region := range s.Regions {
 		before := &Reading{}
 		if i := indexOf(m.before, region.Name); i >= 0 {
 			before = &m.before[i]
 		}
-		r.Regions = append(r.Regions, m.judge(read(src, scale, s.Depth, region), before, &s))
+		r.Regions = append(r.Regions, m.updateAlarms(read(src, scale, s.Depth, region), before, &s))
 	}
 	for i := range m.before {
 		// A region that is taken away takes its alarms with it.
 		if gone := m.before[i]; indexOf(r.Regions, gone.Region.Name) < 0 {
 			gone.Region.Limits = Limits{}
-			m.judge(gone, &m.before[i], &s)
+			m.updateAlarms(gone, &m.before[i], &s)
 		}
 	}
 	return r

@@ -204,7 +204,7 @@ func (r *Reader) decodeBlock(block, group body) (Frame, error) {
 		if json.Unmarshal(more.child(idBlockAdditional), &note) != nil || !frame.Pixels.valid() {
 			return Frame{}, errMalformed
 		}
-		frame.Damaged, frame.Facts = note.Damaged, note.Facts
+		frame.Damaged, frame.Withheld, frame.Facts = note.Damaged, note.Withheld, note.Facts
 	}
 	return frame, nil
 }

@@ -70,6 +70,8 @@ type Frame struct {
 	// Time counts from the first frame.
 	Time, Duration time.Duration
 	Pixels         Pixels
+	// Withheld, if set, is why this frame of a stream of temperatures has no scale.
+	Withheld string
 	// Damaged is set if the link damaged the frame and rows were concealed.
 	Damaged bool
 	// Facts is the frame's meta as a serialised GstStructure, if it had any.
@@ -79,9 +81,10 @@ type Frame struct {
 
 // frameNote is stored beside a frame of which the header does not say all.
 type frameNote struct {
-	Damaged bool   `json:"damaged,omitempty"`
-	Pixels  any    `json:"scale,omitempty"`
-	Facts   string `json:"facts,omitempty"`
+	Damaged  bool   `json:"damaged,omitempty"`
+	Pixels   any    `json:"scale,omitempty"`
+	Withheld string `json:"withheld,omitempty"`
+	Facts    string `json:"facts,omitempty"`
 }
 
 // Is reports whether path is a recording, even one that is too new or too

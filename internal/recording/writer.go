@@ -132,7 +132,7 @@ func (w *Writer) Write(frame Frame) error {
 // encodeCluster gives the frame a cluster of its own, so that it is complete
 // after one write and has its own checksum.
 func (w *Writer) encodeCluster(frame Frame) error {
-	note := frameNote{Damaged: frame.Damaged, Facts: frame.Facts}
+	note := frameNote{Damaged: frame.Damaged, Withheld: frame.Withheld, Facts: frame.Facts}
 	if frame.Pixels != w.header.Pixels {
 		note.Pixels = frame.Pixels.stored()
 	}

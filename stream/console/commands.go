@@ -9,8 +9,8 @@ import (
 	"github.com/camtap/camtap/control"
 )
 
-// commandPatience is a last resort: the camera's session has shorter timeouts, which name causes.
-const commandPatience = time.Minute
+// commandTimeout is a last resort: the camera's session has shorter timeouts, which name causes.
+const commandTimeout = time.Minute
 
 func (s Status) takesCommands() bool { return s.Camera != nil && s.TakesCommands }
 
@@ -45,13 +45,13 @@ func (h *Handler) postCommand(r *http.Request) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	ctx, cancel := context.WithTimeout(r.Context(), commandPatience)
+	ctx, cancel := context.WithTimeout(r.Context(), commandTimeout)
 	defer cancel()
 	// What was judged is what is sent, in its plain spelling, and never the client's own text.
 	line := call.String()
 	reply, err := h.backend.Command(ctx, line)
 	if errors.Is(err, context.DeadlineExceeded) {
-		return nil, refuse(http.StatusGatewayTimeout, "%s: no reply within %v", line, commandPatience)
+		return nil, refuse(http.StatusGatewayTimeout, "%s: no reply within %v", line, commandTimeout)
 	} else if err != nil {
 		return nil, refuse(http.StatusBadGateway, "%w", err)
 	}

@@ -19,8 +19,8 @@ import (
 	"github.com/camtap/camtap/internal/textfile"
 )
 
-// writePatience is how long a client may leave a write untaken.
-const writePatience = 30 * time.Second
+// writeTimeout is how long a client may leave a write untaken.
+const writeTimeout = 30 * time.Second
 
 // endpoint answers a request, or returns an error before it has written anything.
 type endpoint func(http.ResponseWriter, *http.Request) error
@@ -101,7 +101,7 @@ func writeBody(w http.ResponseWriter, status int, mediaType string, body []byte)
 // write gives up on a client that stops reading.
 func write(w http.ResponseWriter, data []byte) error {
 	controller := http.NewResponseController(w)
-	_ = controller.SetWriteDeadline(time.Now().Add(writePatience)) // not every writer has deadlines
+	_ = controller.SetWriteDeadline(time.Now().Add(writeTimeout)) // not every writer has deadlines
 	defer func() { _ = controller.SetWriteDeadline(time.Time{}) }()
 	if _, err := w.Write(data); err != nil {
 		return err

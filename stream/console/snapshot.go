@@ -58,7 +58,7 @@ func (h *Handler) getPoint(r *http.Request) (any, error) {
 		return nil, err
 	}
 	count := frame.Plane.At(x, y)
-	point := map[string]any{"x": x, "y": y, "count": count, "value": tidy(frame.Scale.Value(float64(count))), "unit": frame.Scale.Unit()}
+	point := map[string]any{"x": x, "y": y, "count": count, "value": rounded(frame.Scale.Value(float64(count))), "unit": frame.Scale.Unit()}
 	if frame.Scale.OverRange(count, frame.Depth) {
 		point["over_range"] = true
 	}

@@ -18,8 +18,8 @@ const (
 	signalUnplugged = "unplugged"
 )
 
-// signalPatience outlasts the pause while a camera closes its shutter, which is over a second.
-const signalPatience = 2 * time.Second
+// signalTimeout outlasts the pause while a camera closes its shutter, which is over a second.
+const signalTimeout = 2 * time.Second
 
 // state is a [Status] as the API gives it.
 type state struct {
@@ -102,7 +102,7 @@ func (h *Handler) serveHealth(w http.ResponseWriter, _ *http.Request) error {
 // signal judges by the frames that reach the sink: video may flow while the control port is gone.
 func (s Status) signal() string {
 	switch {
-	case len(s.Streams) > 0 && time.Since(s.Streams[0].LastFrame) < signalPatience:
+	case len(s.Streams) > 0 && time.Since(s.Streams[0].LastFrame) < signalTimeout:
 		return signalLive
 	case s.Unplugged:
 		return signalUnplugged
@@ -149,7 +149,7 @@ func (h *Handler) stateOf(status Status) state {
 func streamStateOf(s stream.Stats) streamState {
 	return streamState{
 		Protocol: s.Protocol, Viewers: s.Viewers, Frames: s.Frames,
-		FrameRate: tidy(s.FrameRate), BitRate: math.Round(s.Bitrate), DelayMS: tidy(s.Delay.Seconds() * 1000),
+		FrameRate: rounded(s.FrameRate), BitRate: math.Round(s.Bitrate), DelayMS: rounded(s.Delay.Seconds() * 1000),
 		SkippedFrames: s.SkippedFrames, DroppedViewers: s.DroppedViewers,
 	}
 }
@@ -171,7 +171,7 @@ func measurementOf(report *measure.Report) *measurement {
 func resultOf(r measure.Reading, scale imaging.Scale) result {
 	at := func(p image.Point) Point { return Point{float64(p.X), float64(p.Y)} }
 	out := result{
-		Name: r.Region.Name, Min: tidy(r.Min), Max: tidy(r.Max), Mean: tidy(r.Mean), Center: tidy(r.Centre),
+		Name: r.Region.Name, Min: rounded(r.Min), Max: rounded(r.Max), Mean: rounded(r.Mean), Center: rounded(r.Centre),
 		MinAt: at(r.MinAt), MaxAt: at(r.MaxAt), Alarm: r.Alarm.String(),
 	}
 	if r.Region.Limits.Suspended(scale) {
@@ -192,8 +192,8 @@ func (r result) values() [len(statistics)]float64 {
 	return [...]float64{r.Min, r.Max, r.Mean, r.Center}
 }
 
-// tidy rounds to thousandths, far below any sensor's noise.
-func tidy(value float64) float64 { return math.Round(value*1000) / 1000 }
+// rounded keeps thousandths, far below any sensor's noise.
+func rounded(value float64) float64 { return math.Round(value*1000) / 1000 }
 
 func convert[From, To any](list []From, each func(From) To) []To {
 	out := make([]To, len(list))

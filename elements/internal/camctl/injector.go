@@ -70,7 +70,7 @@ func (j *injector) send(line string) {
 	j.unsent = append(j.unsent, line)
 	j.mu.Unlock()
 	if !j.offer() {
-		j.nudge()
+		j.wakeSender()
 	}
 }
 
@@ -85,7 +85,7 @@ func (j *injector) streamStarted() {
 	}
 }
 
-func (j *injector) nudge() {
+func (j *injector) wakeSender() {
 	select {
 	case j.wake <- struct{}{}:
 	default:
@@ -141,7 +141,7 @@ func (j *injector) hear(message gstkit.Structure) {
 		j.failures = append(j.failures, fmt.Errorf("command %q: %s", message.Text("command"), message.Text("error")))
 	}
 	delete(j.unanswered, commands.ID(message))
-	j.nudge()
+	j.wakeSender()
 }
 
 func (j *injector) run(ctx context.Context, pollInterval time.Duration) {

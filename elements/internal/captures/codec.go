@@ -12,8 +12,8 @@ import (
 // greyCaps are the frames that a recording holds. libav garbles the very smallest.
 const greyCaps = "video/x-raw, format={GRAY16_LE, GRAY8}, width=[8, 8192], height=[8, 8192]"
 
-// codecPatience is far more than the largest frame takes on a small board.
-const codecPatience = time.Minute
+// codecTimeout is far more than the largest frame takes on a small board.
+const codecTimeout = time.Minute
 
 // A codec runs libav's FFV1 encoder or decoder a frame at a time, in a pipeline
 // of its own. So all that is known of a frame stays with it, which a link
@@ -55,7 +55,7 @@ func (c *codec) convert(ctx context.Context, buffer gstkit.Buffer, use func(gstk
 	if err := c.in.Feed(buffer); err != nil {
 		return fmt.Errorf("the FFV1 codec has stopped: %v", err) //nolint:errorlint // its flow is not this stream's
 	}
-	for deadline := time.Now().Add(codecPatience); time.Now().Before(deadline); {
+	for deadline := time.Now().Add(codecTimeout); time.Now().Before(deadline); {
 		err := c.out.Pull(50*time.Millisecond, use)
 		if failure := c.failure(); failure != nil {
 			return fmt.Errorf("the FFV1 codec failed: %w", failure)

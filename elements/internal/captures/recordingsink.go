@@ -41,9 +41,9 @@ type recordingSinkSettings struct {
 }
 
 type recordingSink struct {
-	el              *gstkit.Element
-	settings        recordingSinkSettings
-	frames, damaged atomic.Uint64
+	el                        *gstkit.Element
+	settings                  recordingSinkSettings
+	frames, damaged, withheld atomic.Uint64
 
 	writer  *recording.Writer // nil once the file is finished
 	encoder *codec
@@ -62,6 +62,7 @@ func newRecordingSink(el *gstkit.Element) *recordingSink {
 	gstkit.Number(el, &r.settings.maxDuration, "max-duration", "End the stream after this many nanoseconds; 0 for no limit", 0, math.MaxInt64).Live()
 	gstkit.ReadOnly(el, "frames", "Frames recorded", r.frames.Load)
 	gstkit.ReadOnly(el, "damaged", "Frames recorded that are marked as damaged", r.damaged.Load)
+	gstkit.ReadOnly(el, "withheld", "Frames recorded as counts, in a stream of temperatures", r.withheld.Load)
 	return r
 }
 
@@ -75,6 +76,7 @@ func (r *recordingSink) Start() (err error) {
 	}
 	r.frames.Store(0)
 	r.damaged.Store(0)
+	r.withheld.Store(0)
 	if r.writer, err = recording.Create(s.location, s.overwrite); errors.Is(err, fs.ErrExist) {
 		return fmt.Errorf("%s exists: set overwrite=true to replace it", s.location)
 	}
@@ -135,7 +137,7 @@ func (r *recordingSink) Render(buffer gstkit.Buffer, runningTime time.Duration) 
 	}
 	meaning := r.meta.Read(buffer).Meaning
 	frame := r.describe(buffer, runningTime, first)
-	frame.Pixels.Scale = meaning.InEffect()
+	frame.Pixels.Scale, frame.Withheld = meaning.InEffect(), string(meaning.Withheld)
 	err = r.encoder.convert(context.Background(), buffer.Share(), func(packet gstkit.Buffer, caps gstkit.Structure) error {
 		if first {
 			configuration, _ := caps.Value("codec_data").([]byte)
@@ -174,6 +176,9 @@ func (r *recordingSink) write(frame recording.Frame, data []byte) error {
 	r.frames.Add(1)
 	if frame.Damaged {
 		r.damaged.Add(1)
+	}
+	if frame.Withheld != "" {
+		r.withheld.Add(1)
 	}
 	return nil
 }

@@ -35,11 +35,10 @@ type recordingSource struct {
 	reader           atomic.Pointer[recording.Reader]
 	damaged, dropped atomic.Uint64
 
-	path     string
-	decoder  *codec
-	caps     string // as last announced
-	frames   uint64
-	hadScale bool
+	path    string
+	decoder *codec
+	caps    string // as last announced
+	frames  uint64
 	// lapStart is when this pass through the file began, and end when the last frame sent ends.
 	lapStart, end time.Duration
 	lapFrames     int
@@ -72,7 +71,7 @@ func (r *recordingSource) Start() error {
 	if err := needCodec("avdec_ffv1"); err != nil {
 		return err
 	}
-	r.caps, r.frames, r.end, r.hadScale = "", 0, 0, false
+	r.caps, r.frames, r.end = "", 0, 0
 	r.damaged.Store(0)
 	r.dropped.Store(0)
 	return r.beginLap()
@@ -142,11 +141,7 @@ func (r *recordingSource) warnOnFirstLap(err error) {
 
 func (r *recordingSource) decode(ctx context.Context, frame recording.Frame) (out gstkit.Buffer, err error) {
 	header := r.reader.Load().Header
-	meaning := framemeta.Meaning{Scale: frame.Pixels.Scale}
-	r.hadScale = r.hadScale || meaning.Scale.Radiometric()
-	if !r.hadScale && header.Pixels.Scale.Radiometric() {
-		meaning.Withheld = framemeta.Levels // so that limits are still taken as temperatures
-	}
+	meaning := framemeta.Meaning{Scale: frame.Pixels.Scale, Withheld: framemeta.Reason(frame.Withheld)}
 	err = r.decoder.convert(ctx, gstkit.NewBuffer(frame.Data), func(pixels gstkit.Buffer, decoded gstkit.Structure) error {
 		out = pixels.Share()
 		return r.announce(decoded.Text("format"), frame.Pixels.Depth, meaning)

@@ -251,7 +251,7 @@ func TestBrowserPointsThroughACropAndTellsOfWhatItCannotKnow(t *testing.T) {
 	page.Keep("crop")
 
 	r.expect("POST api/commands", `{"command":"video-source nuc"}`, http.StatusOK, `"confirmed":true`)
-	page.WaitForText("#notices", "the alarms of the frame, plate: suspended")
+	page.WaitForText("#notices", "not °C: the alarms of the frame, plate")
 	page.WaitForText("#frame-limits", "Above, °C")
 	page.WaitFor(`!document.querySelector("#suspended-badge").hidden`)
 	page.Keep("suspended")

@@ -46,7 +46,7 @@ type thermalAGC struct {
 
 	agc   *agc.AGC
 	input *input
-	clock stopwatch
+	clock frameTimer
 	units units[rangeEnd]
 
 	noRange, rangeSuspended, regionOutside *gstkit.Notice
@@ -101,7 +101,7 @@ func (f *thermalAGC) Start() error {
 	if s := gstkit.Load(f.el, &f.settings); s.Mode == agc.Manual && s.high < s.low {
 		return fmt.Errorf("mode=manual needs high above low, but low=%v and high=%v", s.low, s.high)
 	}
-	f.agc, f.clock = new(agc.AGC), stopwatch{}
+	f.agc, f.clock = new(agc.AGC), frameTimer{}
 	f.units.restart()
 	return nil
 }
@@ -142,7 +142,7 @@ func (f *thermalAGC) Transform(in, out *gstkit.Frame) error {
 	if err != nil {
 		return err
 	}
-	f.agc.Process(dst, src, f.resolve(in.Info, src, meta.Meaning), f.clock.lap(in))
+	f.agc.Process(dst, src, f.resolve(in.Info, src, meta.Meaning), f.clock.sinceLast(in))
 
 	scale, levels := meta.InEffect(), f.agc.Levels()
 	f.mu.Lock()

@@ -35,9 +35,9 @@ type thermalCentroid struct {
 	el       *gstkit.Element
 	settings centroidSettings
 
-	input *input
-	pace  messagePace
-	units units[float64]
+	input   *input
+	limiter messageLimiter
+	units   units[float64]
 
 	outside, thresholdSuspended *gstkit.Notice
 
@@ -71,7 +71,7 @@ func parseThreshold(text string) (*float64, error) {
 }
 
 func (f *thermalCentroid) Start() error {
-	f.pace = messagePace{}
+	f.limiter = messageLimiter{}
 	f.units.restart()
 	return nil
 }
@@ -114,7 +114,7 @@ func (f *thermalCentroid) Inspect(frame *gstkit.Frame) error {
 		message = message.With("x", c.X, "y", c.Y)
 	}
 	frame.AddFacts(facts)
-	if f.pace.due(frame, s.messages) {
+	if f.limiter.due(frame, s.messages) {
 		f.el.Post(stamp(message.With("area", c.Area, "threshold", scale.Value(c.Threshold), "unit", scale.Unit()), frame))
 	}
 	return nil

@@ -86,17 +86,17 @@ func (c *counts) write(frame *gstkit.Frame, draw func(imaging.Plane[uint16])) er
 	return nil
 }
 
-// stopwatch tells the time between frames.
-type stopwatch struct {
+// frameTimer tells the time between frames.
+type frameTimer struct {
 	last    time.Duration
 	running bool
 }
 
-// lap goes by timestamps, which see through a leaky queue, and else by the frame rate.
-func (s *stopwatch) lap(frame *gstkit.Frame) time.Duration {
+// sinceLast goes by timestamps, which see through a leaky queue, and else by the frame rate.
+func (s *frameTimer) sinceLast(frame *gstkit.Frame) time.Duration {
 	const usualPeriod = 20 * time.Millisecond
 	before, now := *s, frame.PTS()
-	*s = stopwatch{last: now, running: now != gstkit.NoTime}
+	*s = frameTimer{last: now, running: now != gstkit.NoTime}
 	if before.running && now > before.last {
 		return now - before.last
 	}

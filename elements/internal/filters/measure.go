@@ -46,7 +46,7 @@ type thermalMeasure struct {
 
 	meter   measure.Meter
 	input   *input
-	pace    messagePace
+	limiter messageLimiter
 	units   units[limit]
 	regions []measure.Region // the settings', with the unit of each limit
 
@@ -81,7 +81,7 @@ func (f *thermalMeasure) Close() {
 }
 
 func (f *thermalMeasure) Start() error {
-	f.meter, f.pace = measure.Meter{}, messagePace{}
+	f.meter, f.limiter = measure.Meter{}, messageLimiter{}
 	f.units.restart()
 	return nil
 }
@@ -122,7 +122,7 @@ func (f *thermalMeasure) Inspect(frame *gstkit.Frame) error {
 		f.el.Post(stamp(gstkit.NewStructure("camtap-alarm", "region", change.Region, "kind", change.Kind.String(), "active", change.Active,
 			"value", change.Value, "over-range", change.OverRange, "limit", change.Limit, "unit", scale.Unit()), frame))
 	}
-	if f.pace.due(frame, s.messages) {
+	if f.limiter.due(frame, s.messages) {
 		f.el.Post(stamp(description, frame))
 	}
 	return nil

@@ -19,17 +19,17 @@ func (s *messageSettings) bind(el *gstkit.Element, message string) {
 	gstkit.Number(el, &s.interval, "interval", "Milliseconds of video between "+message+" messages (0 = every frame)", 0, day).Live()
 }
 
-// messagePace picks the frames that get a message.
-type messagePace struct {
-	clock  stopwatch
+// messageLimiter picks the frames that get a message.
+type messageLimiter struct {
+	clock  frameTimer
 	posted bool
 	since  time.Duration
 }
 
-func (p *messagePace) due(frame *gstkit.Frame, s messageSettings) bool {
+func (p *messageLimiter) due(frame *gstkit.Frame, s messageSettings) bool {
 	// Timestamps are rounded, so three frames at 30 fps may come to just under 100 ms.
 	const rounding = time.Microsecond
-	p.since += p.clock.lap(frame)
+	p.since += p.clock.sinceLast(frame)
 	if !s.post || p.posted && p.since+rounding < time.Duration(s.interval)*time.Millisecond {
 		return false
 	}

@@ -40,7 +40,7 @@ func TestLimitsKeepTheirUnitThroughEdits(t *testing.T) {
 			t.Errorf("the alarms are %s, want %s", states(), step.want)
 		}
 	}
-	awaitWarning(p, "the alarms of the frame, a: suspended, as set in °C")
+	awaitWarning(p, "suspended while the pixels are in counts, not °C: the alarms of the frame, a")
 }
 
 func TestPictureSettingsKeepTheirUnit(t *testing.T) {
@@ -56,7 +56,7 @@ func TestPictureSettingsKeepTheirUnit(t *testing.T) {
 		t.Errorf("degrees are taken for counts: #%06x, %v", pixel(s, 0, 0), s.Facts)
 	}
 	for _, what := range []string{"the manual range", "the isotherms", "the centroid's threshold"} {
-		awaitWarning(p, what+": suspended")
+		awaitWarning(p, "not °C: "+what)
 	}
 	if relabel(p, tenths); !bytes.Equal(through(p, frame).Data, before.Data) {
 		t.Error("the settings have not come back with their unit")

@@ -32,8 +32,8 @@ const (
 	autoScale   = "auto"
 )
 
-// doubtPatience is how long frames may be in doubt before that is told. A command takes far less.
-const doubtPatience = 2 * time.Second
+// doubtWarningDelay is how long frames may be in doubt before that is told. A command takes far less.
+const doubtWarningDelay = 2 * time.Second
 
 type scaleSettings struct {
 	name string
@@ -127,7 +127,7 @@ func (f *thermalScale) Preview(buffer gstkit.Buffer) {
 	} else if f.doubtSince.IsZero() {
 		f.doubtSince = time.Now()
 	}
-	switch lasting := meaning.Withheld == framemeta.Levels || !f.doubtSince.IsZero() && time.Since(f.doubtSince) > doubtPatience; {
+	switch lasting := meaning.Withheld == framemeta.Levels || !f.doubtSince.IsZero() && time.Since(f.doubtSince) > doubtWarningDelay; {
 	case !lasting:
 		f.withheld.Begins(false)
 	case meaning.Withheld == framemeta.Doubt:

@@ -25,7 +25,7 @@ const (
 	// framesAfterReply lets the frame that the core measured arrive.
 	framesAfterReply = 3
 
-	hurriedInterval, usualInterval = 100 * time.Millisecond, 5 * time.Second
+	shortInterval, usualInterval = 100 * time.Millisecond, 5 * time.Second
 	// maxSilences ends the asking of a core that never answers. Each holds up other commands.
 	maxSilences = 2
 )
@@ -59,7 +59,8 @@ type comparison struct {
 	replies    chan centreReply
 	reply      *centreReply
 	framesLeft int
-	pixels     []uint16
+	pixels     []uint16 // a window from each frame
+	windowSize int
 }
 
 type centreReply struct {
@@ -90,6 +91,7 @@ func (c *scaleCheck) observe(frame *gstkit.Frame, v framemeta.View, trusted bool
 	}
 	centre, q := v.Size.Div(2), c.asking
 	window := plane.Crop(image.Rectangle{Min: centre, Max: centre.Add(image.Pt(1, 1))}.Inset(-centreReach))
+	q.windowSize = window.Width * window.Height
 	for y := range window.Height {
 		for _, pixel := range window.Row(y) {
 			if frame.Info.Format == grey16BE {
@@ -163,7 +165,7 @@ func (c *scaleCheck) conclude(q *comparison, centre image.Point) {
 		c.verdict, c.repeats = verdict, 0
 	}
 	if c.repeats++; c.repeats < comparisonsNeeded {
-		c.due = time.Now().Add(hurriedInterval)
+		c.due = time.Now().Add(shortInterval)
 		return
 	}
 	switch {
@@ -179,7 +181,7 @@ func (c *scaleCheck) conclude(q *comparison, centre image.Point) {
 			advice = "use the scale " + fitting.Name
 		}
 		c.disagrees.Tell(fmt.Sprintf("the scale %s disagrees with the core: it gives %.1f °C at the centre, where the core reads %.1f °C; %s",
-			c.scale.Name, c.scale.Celsius(q.pixels[len(q.pixels)/2]), core, advice))
+			c.scale.Name, c.scale.Celsius(q.pixels[len(q.pixels)-1-q.windowSize/2]), core, advice))
 	}
 }
 

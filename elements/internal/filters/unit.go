@@ -2,7 +2,6 @@ package filters
 
 import (
 	"cmp"
-	"fmt"
 	"sync"
 
 	"github.com/camtap/camtap/elements/internal/framemeta"
@@ -78,7 +77,7 @@ func suspended(unit string, m framemeta.Meaning) bool {
 
 func describeSuspension(what string, m framemeta.Meaning) string {
 	if m.InEffect().Radiometric() {
-		return fmt.Sprintf("%s: suspended, as set in counts while the pixels are now temperatures", what)
+		return "suspended while the pixels are in °C, not counts: " + what
 	}
-	return fmt.Sprintf("%s: suspended, as set in °C while the pixels are now counts", what)
+	return "suspended while the pixels are in counts, not °C: " + what
 }

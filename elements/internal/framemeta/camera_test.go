@@ -26,7 +26,7 @@ func TestTheCapsFollowTheCameraAndALimitWaitsForItsUnit(t *testing.T) {
 		t.Errorf("levels come as %v with %v", s.Caps, s.Facts)
 	}
 	c.awaitWarning("video source is nuc")
-	c.awaitWarning("the alarms of the frame: suspended")
+	c.awaitWarning("not °C: the alarms of the frame")
 	if s := c.command("video-source temp", ignore); s.Facts.Value("max") != blockCelsius || s.Facts.Bool("suspended") {
 		t.Errorf("temperatures come back as %v", s.Facts)
 	}

@@ -66,7 +66,7 @@ func kitInstanceInit(instance *C.GstElement, klass *C.GstElementClass) {
 	for _, pad := range el.pads {
 		switch {
 		case el.class.New.base != C.KIT_NODE:
-			pad.adopt()
+			pad.hookExisting()
 		case !pad.template.Request:
 			pad.create(C.gst_element_class_get_pad_template(klass, cstring(pad.Name())))
 		}

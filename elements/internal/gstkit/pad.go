@@ -22,8 +22,8 @@ var pads registry[*C.GstPad, Pad]
 // Name is the name in the pad's template.
 func (p *Pad) Name() string { return p.template.Name }
 
-// adopt takes over the events of a pad that a base class has made.
-func (p *Pad) adopt() {
+// hookExisting takes over the events of a pad that a base class has made.
+func (p *Pad) hookExisting() {
 	pad := C.gst_element_get_static_pad(p.el.c, cstring(p.Name()))
 	p.hook(pad, false)
 }

@@ -36,15 +36,15 @@ func flowError(result C.GstFlowReturn) error {
 	return Flow(result)
 }
 
-// crash is a recovered panic.
-type crash struct {
+// recoveredPanic is a recovered panic.
+type recoveredPanic struct {
 	cause any
 	stack []byte
 }
 
-func (c *crash) Error() string { return fmt.Sprintf("internal error: %v", c.cause) }
+func (c *recoveredPanic) Error() string { return fmt.Sprintf("internal error: %v", c.cause) }
 
-func panicError(cause any) error { return &crash{cause, debug.Stack()} }
+func panicError(cause any) error { return &recoveredPanic{cause, debug.Stack()} }
 
 // guard runs element code on behalf of C: neither a panic nor an error gets
 // past it, except as a flow result and a message on the bus.
@@ -94,7 +94,7 @@ func (el *Element) Warn(err error) { el.report(C.GST_MESSAGE_WARNING, err) }
 
 func (el *Element) report(kind C.GstMessageType, err error) {
 	var detail *C.char
-	if c, ok := errors.AsType[*crash](err); ok {
+	if c, ok := errors.AsType[*recoveredPanic](err); ok {
 		detail = C.g_strdup(cstring(string(c.stack)))
 	}
 	domain, code := el.classify(err)

@@ -30,12 +30,12 @@ func (s *rtspSink) Open() error {
 			return err
 		}
 		out.url = mount.URL()
-		out.closers = append(out.closers, mount.Close, s.enlist())
+		out.closers = append(out.closers, mount.Close, s.register())
 		return nil
 	})
 }
 
-func (s *rtspSink) enlist() (withdraw func()) {
+func (s *rtspSink) register() (unregister func()) {
 	open := &openRTSPSinks
 	open.Lock()
 	defer open.Unlock()

@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/camtap/camtap/elements/internal/framemeta"
 	"github.com/camtap/camtap/elements/internal/gstkit"
 	"github.com/camtap/camtap/elements/internal/survey"
 	api "github.com/camtap/camtap/stream/console"
@@ -187,6 +188,10 @@ func (s *source) take(buffer gstkit.Buffer, caps gstkit.Structure) (gstkit.Buffe
 	st.lastTime = max(s.el.RunningTime()-s.session.age(buffer), st.lastTime+time.Millisecond, 0)
 	r.frame.SetTime(st.lastTime, period)
 	r.frame.SetOffset(s.counters.frames.Add(1) - 1 + s.counters.dropped())
+	if info := s.el.Pad("src").Info(); info != nil {
+		meta := framemeta.OfSensor(info.Layout().Size, framemeta.Meaning{})
+		meta.AttachTo(r.frame)
+	}
 	st.continuous, st.reportedGone, st.failures, st.lastCause = true, false, 0, ""
 	return r.frame, nil
 }
