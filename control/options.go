@@ -42,9 +42,8 @@ type Options struct {
 	// has restarted, it runs again without the commands that change the camera for
 	// good.
 	Startup []Call
-	// Assumed are calls that the camera is known to have had before the session
-	// began. They give the first [Session.Pixels], and are never sent: after a sign
-	// of a restart, or a factory reset, they no longer count.
+	// Assumed are settings that the camera is known to power on with. They give the
+	// first [Session.Pixels], are never sent, and count until a command or a factory reset replaces them.
 	Assumed []Call
 	// KeepSettings remembers the settings made after the start, to send them again.
 	// The video source and interface are remembered without it too.

@@ -247,15 +247,16 @@ func TestConfirmPixelsSendsTheChoiceAgain(t *testing.T) {
 	}
 }
 
-func TestAssumedCallsAreNeitherSentNorRestored(t *testing.T) {
+func TestAssumedCallsAreNeverSentAndOutlastARestart(t *testing.T) {
 	core := newScriptedCore(t)
 	session := open(t, micro3, core.Line, control.Options{Assumed: calls(t, "video-source temp; video-interface cmos")})
 	session.ConfirmPixels()
 	wantPixels(t, session, temperatures)
 	core.Unplug()
-	awaitPixels(t, session, unknownLevels)
+	testenv.Eventually(t, "the loss of the port", func() bool { return !session.Connected() })
 	core.Plug()
 	testenv.Eventually(t, "the camera", func() bool { _, err := session.Do(t.Context(), "zoom 2"); return err == nil })
+	wantPixels(t, session, temperatures)
 	if got := core.Writes(); got != "zoom 2" {
 		t.Errorf("the camera got %q", got)
 	}

@@ -107,18 +107,6 @@ func (t *pixelTracker) interrupt(cause string) {
 	t.lastInterruption = cause
 }
 
-// suspectRestart also gives up what was only assumed, since nothing will restore it.
-func (t *pixelTracker) suspectRestart(cause string) {
-	t.update(func() {
-		t.interrupt(cause)
-		for _, c := range []*pixelChoice{&t.source, &t.output} {
-			if c.entry == nil && (c.kind == PixelsTemperatures || c == &t.source && c.name != "") {
-				t.forgetValue(c)
-			}
-		}
-	})
-}
-
 func (t *pixelTracker) forgetValue(c *pixelChoice) {
 	c.kind, c.name = PixelsLevels, ""
 	if t.source.kind == PixelsUnknown {

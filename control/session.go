@@ -158,7 +158,7 @@ func (s *Session) Flush(ctx context.Context) error {
 
 func (s *Session) suspectRestart(cause string) {
 	s.suspectedRestarts.Add(1)
-	s.pixels.suspectRestart(cause)
+	s.pixels.requireResend(cause)
 }
 
 func (s *Session) enqueue(j job) error {

@@ -77,7 +77,7 @@ func TestPixelsThatAreSurelyTemperaturesAreTemperatures(t *testing.T) {
 				}
 				pixels, before := session.Pixels()
 				really := sendsTemperatures(camera)
-				if _, after := session.Pixels(); after == before && pixels.Kind == control.PixelsTemperatures && pixels.Doubt == "" {
+				if _, after := session.Pixels(); after.Equal(before) && pixels.Kind == control.PixelsTemperatures && pixels.Doubt == "" {
 					if timesSure.Add(1); !really {
 						t.Errorf("the session says %+v, but the core has %v", pixels, camera.OutputSettings())
 					}

@@ -136,11 +136,12 @@ func (s *source) Create(ctx context.Context) (gstkit.Buffer, error) {
 // awaitPeriod waits for the next frame period to begin. The frame is drawn only
 // then, so that it shows every command answered before it.
 func (s *source) awaitPeriod(ctx context.Context, camera *sim.Camera, settings settings) error {
-	if s.left == 1 {
+	switch {
+	case s.left == 1:
 		s.awaitCommands(ctx, lastCommandWait)
-	} else if s.due == gstkit.NoTime {
+	case s.due == gstkit.NoTime:
 		s.awaitCommands(ctx, firstCommandWait)
-	} else if !settings.live {
+	case !settings.live:
 		s.awaitCommands(ctx, commandWait)
 	}
 	if !settings.live {

@@ -75,6 +75,7 @@ func TestAPIReadsAndSteersAPipeline(t *testing.T) {
 		r.Set("sim", "unplugged", false)
 		r.await("health", "live")
 		r.await("api/state", `"restart":{"count":1,`)
+		r.await("api/state", `"depth":14,"unit":"celsius"`)
 		r.expect("GET api/state", "", http.StatusOK, "emissivity 0.9")
 		r.expect("POST api/commands", `{"command":"emissivity"}`, http.StatusOK, `"value":0.9,`)
 	})

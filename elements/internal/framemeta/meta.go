@@ -76,7 +76,8 @@ var spare = sync.Pool{New: func() any { return new(attachment) }}
 
 func (m *Meta) clone() *attachment {
 	own := spare.Get().(*attachment)
-	regions := append(own.Readings.Report.Regions[:0], m.Readings.Report.Regions...)
+	regions := own.Readings.Report.Regions[:0]
+	regions = append(regions, m.Readings.Report.Regions...)
 	*own = attachment(*m)
 	own.Readings.Report.Regions, own.Readings.Report.Changes = regions, nil
 	if own.Counts.Buffer.Valid() {

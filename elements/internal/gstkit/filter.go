@@ -62,7 +62,7 @@ func (el *Element) Renegotiate() {
 	C.gst_base_transform_reconfigure_src(cast[C.GstBaseTransform](el.c))
 }
 
-// MaySkipFrames, in the constructor, lets a filter skip the frames that a display would get too late.
+// MaySkipFrames lets a filter skip the frames that a display would get too late. It is for the constructor.
 func (el *Element) MaySkipFrames() {
 	if el.c != nil {
 		C.gst_base_transform_set_qos_enabled(cast[C.GstBaseTransform](el.c), C.TRUE)
