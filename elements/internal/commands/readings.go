@@ -62,7 +62,7 @@ func (r *Readings) Report(s *survey.Survey) {
 			s.Readings = append(s.Readings, reading)
 		}
 	}
-	if s.Centroid == nil && time.Since(r.centroidTime) < centroidLife {
+	if !s.HasCentroidSource() && time.Since(r.centroidTime) < centroidLife {
 		s.Centroid, s.CentroidView = new(r.centroid), framemeta.Whole(s.PictureView.Size)
 	}
 }

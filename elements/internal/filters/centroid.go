@@ -125,7 +125,10 @@ func (f *thermalCentroid) Report(s *survey.Survey) {
 	s.OfferPicture(frames, false)
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if f.latest.Area > 0 && s.Centroid == nil {
-		s.Centroid, s.CentroidView = &api.Point{X: f.latest.X, Y: f.latest.Y}, frames.View
+	if s.HasCentroidSource() {
+		return
+	}
+	if s.CentroidView = frames.View; f.latest.Area > 0 {
+		s.Centroid = &api.Point{X: f.latest.X, Y: f.latest.Y}
 	}
 }

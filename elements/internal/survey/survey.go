@@ -41,6 +41,9 @@ func Take(from *gstkit.Element, direction gstkit.Direction) *Survey {
 	return s
 }
 
+// HasCentroidSource is true even if that has found none, so that the marker does not jump between two sources.
+func (s *Survey) HasCentroidSource() bool { return s.CentroidView != framemeta.View{} }
+
 // Frames describe those that one element reads or makes.
 type Frames struct {
 	framemeta.Meaning
