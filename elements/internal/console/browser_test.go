@@ -260,7 +260,9 @@ func TestBrowserPointsThroughACropAndTellsOfWhatItCannotKnow(t *testing.T) {
 
 	page.Do(chromedp.Navigate(play(t, radiometric+imaging+"videoflip video-direction=180 ! "+encoding+sink).url))
 	page.WaitForText("#notices", "cannot tell where")
-	page.Do(chromedp.MouseEvent(chromedp.MouseMoved, x+1, y))
+	page.WaitForText("#signal-badge", "Live") // Until then the curtain takes the pointer.
+	x, y = onScreen(page, size.Div(2))
+	page.Do(chromedp.MouseEvent(chromedp.MouseMoved, x, y))
 	page.WaitForText("#probe", "Cannot tell")
 	page.Keep("flipped")
 }
