@@ -19,8 +19,9 @@ import (
 func liveChain() (string, error) {
 	encoder, err := pipelines.Encoder{Name: "x264enc"}.Element()
 	return "capturesrc location=- is-live=true ! lvdsfparse layout=words" +
+		" ! thermaldenoise ! thermalmeasure" +
 		" ! queue leaky=downstream max-size-buffers=3 max-size-bytes=0 max-size-time=0" +
-		" ! thermaldenoise ! thermalmeasure ! thermalagc ! thermalpalette ! video/x-raw,format=I420" +
+		" ! thermalagc ! thermalpalette ! video/x-raw,format=I420" +
 		" ! " + encoder + " ! video/x-h264,profile=constrained-baseline", err
 }
 
