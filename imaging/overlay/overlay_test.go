@@ -46,6 +46,7 @@ func TestTheScaleRunsFromColdToHotWithItsIsotherms(t *testing.T) {
 func TestValuesAreWrittenInTheirUnit(t *testing.T) {
 	for want, got := range map[string][]byte{
 		"36.6°C": appendValue(nil, 36.56, true), "0.0°C": appendValue(nil, -0.01, true), "8192": appendValue(nil, 8191.7, false),
+		"over range": appendReading(nil, 1365.1, true, true),
 	} {
 		if string(got) != want {
 			t.Errorf("got %q, want %q", got, want)

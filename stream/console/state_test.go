@@ -162,3 +162,21 @@ func TestCSVFollowsRegionsThatComeAndGoAndHoldsNoFormula(t *testing.T) {
 	}
 	c.expect("GET /api/history?seconds=60", "", http.StatusOK, "[]")
 }
+
+func TestASaturatedPixelIsFlaggedInEveryAnswer(t *testing.T) {
+	c := newClient(t, Options{})
+	c.handler.Close() // so that it adds no samples of its own
+	c.pipeline.change(func() { c.pipeline.frame.Plane.Row(1)[1], c.pipeline.status.Measuring.Depth = 1<<14-1, 14 })
+	c.expect("PUT /api/regions", `[{"name":"fire","shape":"spot","x":1,"y":1},{"name":"calm","shape":"spot","x":2,"y":1}]`, http.StatusOK)
+
+	c.expect("GET /api/point?x=1&y=1", "", http.StatusOK, `"over_range":true`)
+	if body := c.expect("GET /api/point?x=2&y=1", "", http.StatusOK).Body.String(); strings.Contains(body, "over_range") {
+		t.Errorf("its neighbour is %s", body)
+	}
+	c.expect("GET /metrics", "", http.StatusOK,
+		`camtap_over_range{region="frame"} 1`, `camtap_over_range{region="fire"} 1`, `camtap_over_range{region="calm"} 0`)
+
+	c.handler.history.samples = []sample{{Measurement: decode[state](t, c.expect("GET /api/state", "", http.StatusOK).Body).Measurement}}
+	c.expect("GET /api/history.csv", "", http.StatusOK,
+		",celsius,20,over range,over range,24.3,"+strings.Repeat("over range,", 4)+"22.1,22.1,22.1,22.1")
+}

@@ -9,6 +9,8 @@ import (
 	"math"
 	"net/http"
 	"net/url"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -265,4 +267,28 @@ func TestBrowserPointsThroughACropAndTellsOfWhatItCannotKnow(t *testing.T) {
 	page.Do(chromedp.MouseEvent(chromedp.MouseMoved, x, y))
 	page.WaitForText("#probe", "Cannot tell")
 	page.Keep("flipped")
+}
+
+func TestBrowserShowsNoNumberForASaturatedPixel(t *testing.T) {
+	if !runsHere(t) {
+		return
+	}
+	path := filepath.Join(t.TempDir(), "saturated.raw")
+	if err := os.WriteFile(path, bytes.Repeat([]byte{0xff, 0x3f}, size.X*size.Y), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	r := play(t, "filesrc location="+path+" ! rawvideoparse format=gray16-le width=320 height=256 ! imagefreeze is-live=true ! thermalscale ! "+
+		`thermalmeasure alarms=high=9000 regions="fire box 40 100 60 60" ! thermalagc ! thermalpalette ! `+encoding+sink)
+	page := browsertest.Open(t, r.url)
+	page.WaitForText("#signal-badge", "Live")
+	for _, part := range []string{"#readout-max", "#regions", "#alarm-log"} {
+		page.WaitForText(part, "over range")
+	}
+	x, y := onScreen(page, size.Div(2))
+	page.Do(chromedp.MouseEvent(chromedp.MouseMoved, x, y))
+	page.WaitForText("#probe", "over range")
+	page.Keep("over-range")
+	if !browsertest.Value[bool](page, `[...document.querySelectorAll("#readouts, #regions dl")].every(e => e.scrollWidth <= e.clientWidth)`) {
+		t.Error("the words do not fit the panel")
+	}
 }

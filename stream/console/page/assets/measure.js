@@ -60,11 +60,11 @@ export class MeasurePanel {
   #build(unit, editable) {
     this.#updaters = /** @type {const} */ (["max", "min", "mean", "center"]).map((key) => {
       const figure = new Text();
-      const symbol = make("small", {}, ` ${unitSymbol(unit)}`);
-      find(`#readout-${key}`).replaceChildren(figure, symbol);
+      const readout = find(`#readout-${key}`);
+      readout.replaceChildren(figure, make("small", {}, ` ${unitSymbol(unit)}`));
       return (/** @type {State} */ state) => {
         setText(figure, statistic(state.measurement, key, unit));
-        symbol.hidden = figure.data === OVER_RANGE;
+        readout.classList.toggle("over-range", figure.data === OVER_RANGE);
       };
     });
     find("#regions").replaceChildren(...this.#regions.list.map((region, index) => this.#card(region, index, unit, editable)));
