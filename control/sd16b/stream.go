@@ -60,8 +60,8 @@ func (s Stream) Configure(options *control.Options) {
 	options.OnClose = func(link control.Link) { _ = send(link, stopPacket.encode()) } // the port may be gone
 	source, _ := s.Camera().Parse("video-source " + s.sourceName())
 	options.OpenSettings, options.Watch = []control.Call{source}, true
-	stateReporter := &stateReporter{onState: options.OnState, onBytes: options.OnBytes, onRestart: options.OnRestart}
-	options.OnState, options.OnBytes, options.OnRestart = stateReporter.portChanged, stateReporter.received, stateReporter.restored
+	reporter := &stateReporter{onState: options.OnState, onBytes: options.OnBytes, onRestart: options.OnRestart}
+	options.OnState, options.OnBytes, options.OnRestart = reporter.portChanged, reporter.received, reporter.restored
 }
 
 func (s Stream) sourceName() string {

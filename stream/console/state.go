@@ -192,7 +192,7 @@ func (r result) values() [len(statistics)]float64 {
 	return [...]float64{r.Min, r.Max, r.Mean, r.Center}
 }
 
-// rounded keeps thousandths, far below any sensor's noise.
+// rounded rounds to thousandths, far below any sensor's noise.
 func rounded(value float64) float64 { return math.Round(value*1000) / 1000 }
 
 func convert[From, To any](list []From, each func(From) To) []To {

@@ -24,7 +24,7 @@ const (
 	maxLag = time.Second
 	// commandWait lets a command overtake a source that runs flat out,
 	// firstCommandWait lets the first frame show the start-up commands, and
-	// lastCommandWait lets its reply come before the end of the stream.
+	// lastCommandWait lets a late command's reply come before the end of the stream.
 	commandWait      = 50 * time.Millisecond
 	firstCommandWait = 500 * time.Millisecond
 	lastCommandWait  = 3 * time.Second
@@ -42,7 +42,7 @@ type source struct {
 	bytes    []byte
 	capacity int           // of the pad's buffers
 	due      time.Duration // the running time of the next frame period
-	drawnAt  time.Time     // when the last frame was
+	drawnAt  time.Time     // of the last frame
 	left     int64         // buffers until the end; negative for none
 }
 

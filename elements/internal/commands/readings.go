@@ -15,8 +15,8 @@ import (
 
 const (
 	maxReadings = 64
-	// centroidLife is how long a centroid is shown after its reports have stopped.
-	centroidLife = 2 * time.Second
+	// centroidTimeout is how long a centroid is shown after its reports have stopped.
+	centroidTimeout = 2 * time.Second
 )
 
 // Readings posts what a camera reports, and keeps the latest of each for the console.
@@ -62,7 +62,7 @@ func (r *Readings) Report(s *survey.Survey) {
 			s.Readings = append(s.Readings, reading)
 		}
 	}
-	if !s.HasCentroidSource() && time.Since(r.centroidTime) < centroidLife {
+	if !s.HasCentroidSource() && time.Since(r.centroidTime) < centroidTimeout {
 		s.Centroid, s.CentroidView = new(r.centroid), framemeta.Whole(s.PictureView.Size)
 	}
 }

@@ -36,7 +36,6 @@ func flowError(result C.GstFlowReturn) error {
 	return Flow(result)
 }
 
-// recoveredPanic is a recovered panic.
 type recoveredPanic struct {
 	cause any
 	stack []byte
