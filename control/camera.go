@@ -105,7 +105,7 @@ const (
 
 func (f Fault) Error() string { return "the camera refused: " + string(f) }
 
-// garbled tells whether the request was damaged on its way, and so did nothing.
-func (f Fault) garbled() bool {
+// Garbled tells whether the request was damaged on its way, and so did nothing.
+func (f Fault) Garbled() bool {
 	return f == FaultChecksum || f == FaultHeader || f == FaultTimeout
 }

@@ -117,7 +117,7 @@ func (l *link) exchange(request Request) ([][]byte, error) {
 
 		var fault Fault
 		silent := err == nil && len(frames) == 0
-		garbled := errors.As(err, &fault) && fault.garbled()
+		garbled := errors.As(err, &fault) && fault.Garbled()
 		if silent {
 			l.noteMissedAnswer()
 		}

@@ -141,7 +141,7 @@ func (t *pixelTracker) end(e *entry, l *link, err error) (answerLost bool) {
 				t.forgetValue(&t.source)
 				t.forgetValue(&t.output)
 			}
-		case l.sent && c != nil && c.entry == e && !fault.garbled(): // The camera will not take it again.
+		case l.sent && c != nil && c.entry == e && !fault.Garbled(): // The camera will not take it again.
 			t.forgetValue(c)
 			c.answerLost, c.sentAt = false, l.sentAt
 		}

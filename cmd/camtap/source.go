@@ -75,11 +75,10 @@ func (f *sourceFlags) apply(plan *pipelines.Plan) error {
 // parser could say that it is of the wrong kind.
 func (f *sourceFlags) checkFile(ctx context.Context) error {
 	trial := f.Source
-	trial.Loop, trial.Port, trial.Commands = false, "", ""
 	if strings.EqualFold(trial.Scale, "auto") {
-		trial.Scale = "iray" // There is no core to ask, and any will do.
+		trial.Scale = "iray" // There is no core to ask, and any scale refuses a file of 8 bits.
 	}
-	plan, err := trial.Plan(ctx)
+	plan, err := trial.PlanReadOnly(ctx, nil)
 	if err != nil {
 		return err
 	}

@@ -2,7 +2,6 @@ package iray
 
 import (
 	"errors"
-	"slices"
 
 	"github.com/camtap/camtap/control"
 )
@@ -112,8 +111,7 @@ func (r *row) readIfSupported(link control.Link) ([]byte, error) {
 	request := r.request(r.read, nil, nil)
 	request.Repeatable, request.MayBeIgnored = true, true
 	frames, err := link.Exchange(request)
-	damaged := []control.Fault{control.FaultChecksum, control.FaultHeader, control.FaultTimeout}
-	if fault, refused := errors.AsType[control.Fault](err); refused && !slices.Contains(damaged, fault) {
+	if fault, refused := errors.AsType[control.Fault](err); refused && !fault.Garbled() {
 		return nil, nil
 	}
 	if err != nil {

@@ -197,9 +197,7 @@ func (f *thermalAGC) resolveRange(s *agcSettings, meaning framemeta.Meaning) {
 	if s.Low, s.High = scale.Count(s.low), scale.Count(s.high); manual && !applies {
 		s.Mode = agc.Linear
 	}
-	if f.rangeSuspended.Begins(manual && !applies && meaning.Withheld != framemeta.Doubt) {
-		f.rangeSuspended.Tell(describeSuspension("the manual range", meaning))
-	}
+	tellSuspension(f.rangeSuspended, "the manual range", manual && !applies, meaning)
 	// Not an error: the two ends are set one at a time while playing.
 	if f.noRange.Begins(manual && applies && s.high <= s.low) {
 		f.noRange.Tell(fmt.Sprintf("mode=manual needs high above low, but low=%v and high=%v: stretching as mode=linear does", s.low, s.high))

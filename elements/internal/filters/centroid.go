@@ -95,9 +95,7 @@ func (f *thermalCentroid) Inspect(frame *gstkit.Frame) error {
 	if s.Automatic = s.threshold == nil; !s.Automatic {
 		s.Threshold, unit = scale.Count(*s.threshold), f.units.of("", *s.threshold)
 	}
-	if f.thresholdSuspended.Begins(suspended(unit, meta.Meaning)) {
-		f.thresholdSuspended.Tell(describeSuspension("the centroid's threshold", meta.Meaning))
-	}
+	tellSuspension(f.thresholdSuspended, "the centroid's threshold", unit != scale.Unit(), meta.Meaning)
 	var c measure.Centroid
 	if unit == scale.Unit() {
 		c = measure.FindCentroid(src, s.CentroidSettings)

@@ -172,9 +172,7 @@ func (f *thermalPalette) bandsInEffect(all []palette.Isotherm, meaning framemeta
 			f.bands = append(f.bands, band)
 		}
 	}
-	if f.bandsSuspended.Begins(len(f.bands) < len(all) && meaning.Withheld != framemeta.Doubt) {
-		f.bandsSuspended.Tell(describeSuspension("the isotherms", meaning))
-	}
+	tellSuspension(f.bandsSuspended, "the isotherms", len(f.bands) < len(all), meaning)
 	return f.bands
 }
 
@@ -182,7 +180,7 @@ func (f *thermalPalette) bandsInEffect(all []palette.Isotherm, meaning framemeta
 func meaningOfLevels(facts gstkit.Structure) framemeta.Meaning {
 	meaning := framemeta.Meaning{Withheld: framemeta.Reason(facts.Text("agc-withheld"))}
 	if facts.Text("agc-unit") == imaging.Celsius {
-		meaning.Scale.Step = 1
+		meaning.Scale.Step = 1 // the levels are in degrees already
 	}
 	return meaning
 }

@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"github.com/camtap/camtap/elements/internal/framemeta"
+	"github.com/camtap/camtap/elements/internal/gstkit"
 	"github.com/camtap/camtap/imaging"
 )
 
@@ -70,9 +71,11 @@ func (u *units[Value]) symbol(value Value) string {
 
 var unitSymbols = map[string]string{imaging.Celsius: "°C", imaging.Counts: "counts"}
 
-// suspended reports whether a value in this unit is out of use, for a reason that will last.
-func suspended(unit string, m framemeta.Meaning) bool {
-	return m.Withheld != framemeta.Doubt && unit != m.InEffect().Unit()
+// tellSuspension keeps a notice up while a setting is out of use. Doubt is brief, and thermalscale tells of it.
+func tellSuspension(notice *gstkit.Notice, what string, outOfUse bool, m framemeta.Meaning) {
+	if notice.Begins(outOfUse && m.Withheld != framemeta.Doubt) {
+		notice.Tell(describeSuspension(what, m))
+	}
 }
 
 func describeSuspension(what string, m framemeta.Meaning) string {

@@ -50,7 +50,7 @@ func OfSensor(size image.Point, meaning Meaning) Meta {
 // AttachTo gives a copy to a writable buffer of the same size.
 func (m *Meta) AttachTo(buffer gstkit.Buffer) {
 	own := m.clone()
-	own.cropOrigin = buffer.CropOrigin(m.View.Size)
+	own.cropOrigin, _ = buffer.CropOrigin(m.View.Size)
 	buffer.Attach(own)
 }
 
@@ -61,8 +61,9 @@ func Of(buffer gstkit.Buffer, size image.Point) (m Meta, ok bool) {
 		return m, false
 	}
 	m = Meta(*attached)
-	kept := image.Rectangle{Max: size}.Add(buffer.CropOrigin(size).Sub(m.cropOrigin))
-	if size != m.View.Size && !buffer.IsCropped(size) || !kept.In(image.Rectangle{Max: m.View.Size}) {
+	origin, cropped := buffer.CropOrigin(size)
+	kept := image.Rectangle{Max: size}.Add(origin.Sub(m.cropOrigin))
+	if size != m.View.Size && !cropped || !kept.In(image.Rectangle{Max: m.View.Size}) {
 		return Meta{}, false
 	}
 	m.View = m.View.crop(kept)

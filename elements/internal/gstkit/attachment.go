@@ -93,14 +93,10 @@ func (b Buffer) Attachment() Attachment {
 }
 
 // CropOrigin is where a picture of this size starts in the buffer's memory, after a videocrop that did not copy it.
-func (b Buffer) CropOrigin(size image.Point) image.Point {
+// It is zero, and cropped is false, if no such videocrop has cut the picture to this size.
+func (b Buffer) CropOrigin(size image.Point) (origin image.Point, cropped bool) {
 	crop := C.kit_crop(b.c, C.guint(size.X), C.guint(size.Y))
-	return image.Pt(int(crop.x), int(crop.y))
-}
-
-// IsCropped reports whether such a videocrop has cut the picture to this size.
-func (b Buffer) IsCropped(size image.Point) bool {
-	return C.kit_crop(b.c, C.guint(size.X), C.guint(size.Y)).w > 0
+	return image.Pt(int(crop.x), int(crop.y)), crop.w > 0
 }
 
 //export kitTransformAttachment
