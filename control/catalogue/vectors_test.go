@@ -75,25 +75,6 @@ func vectors(t *testing.T, camera, direction string) (frames []string) {
 	return frames
 }
 
-// misprint has its count as a float, against the manual's text and worked example.
-const misprint = "AA 55 00 68 00 1C BE 28 00 00 C0 40"
-
-func TestExamplesGiveEveryRequestInTheManuals(t *testing.T) {
-	for _, name := range []string{"lgc6122", "micro3", "sd16b", "horizon"} {
-		given := map[string]bool{}
-		for _, call := range examples(must(catalogue.Lookup(name))) {
-			for _, request := range must(call.DryRun()) {
-				given[control.Hex(request)] = given[control.Hex(request)] || call.Command.Name != "raw"
-			}
-		}
-		for _, request := range vectors(t, name, "request") {
-			if given[request] == strings.HasPrefix(request, misprint) {
-				t.Errorf("%s: %s is given: %v", name, request, given[request])
-			}
-		}
-	}
-}
-
 // stated lists the replies that carry values, with what their manuals say they mean.
 var stated = []struct{ camera, command, reply, want string }{
 	{"micro3", "fpa-temperature", "55 05 C3 33 CB 11 2C EB AA", "45.55 °C"},

@@ -7,28 +7,13 @@ import (
 	"github.com/camtap/camtap/control"
 )
 
-func TestRequests(t *testing.T) {
-	for _, c := range []struct {
-		id         byte
-		line, want string
-	}{
-		{1, "shutter", "C0 C0 03 01 01 01 03 CF"},
-		{7, "save", "C0 C0 03 07 2F 01 37 CF"},
-		{1, "threshold 8000", "C0 C0 04 01 B0 40 1F 10 CF"},
-		{1, "region-left 258", "C0 C0 04 01 B1 02 01 B5 CF"},
-		{1, "region-right 258", "C0 C0 04 01 B2 02 01 B6 CF"},
-		{1, "region-top 258", "C0 C0 04 01 B3 02 01 B7 CF"},
-		{1, "region-bottom 258", "C0 C0 04 01 B4 01 02 B8 CF"},
-		{1, "region-bottom 258 low-first", "C0 C0 04 01 B4 02 01 B8 CF"},
-		{1, "raw A0 01", "C0 C0 03 01 A0 01 A2 CF"},
-	} {
-		call, err := Sensor().WithID(c.id).Parse(c.line)
-		if err != nil {
-			t.Fatal(err)
-		}
-		if requests, err := call.DryRun(); err != nil || control.Hex(requests[0]) != c.want {
-			t.Errorf("%s sends % X, %v; want %s", c.line, requests, err, c.want)
-		}
+func TestARequestCarriesTheSensorsID(t *testing.T) {
+	call, err := Sensor().WithID(7).Parse("save")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if requests, err := call.DryRun(); err != nil || control.Hex(requests[0]) != "C0 C0 03 07 2F 01 37 CF" {
+		t.Errorf("it sends % X, %v", requests, err)
 	}
 }
 

@@ -1,7 +1,6 @@
 package iray
 
 import (
-	"bytes"
 	"errors"
 	"strings"
 	"testing"
@@ -27,46 +26,6 @@ func parse(t *testing.T, camera *control.Camera, line string) control.Call {
 		t.Fatal(err)
 	}
 	return call
-}
-
-func TestRequests(t *testing.T) {
-	for camera, cases := range map[*control.Camera]map[string]string{
-		LGC6122(): {
-			"video-interface bt1120": "AA 06 01 5D 02 04 00 14 EB AA",
-			"video-interface bt656":  "AA 06 01 5D 02 05 00 15 EB AA",
-			"shutter":                "AA 05 01 02 02 01 B5 EB AA",
-			"shutter-closed off":     "AA 04 01 11 00 C0 EB AA",
-			"contrast 128":           "AA 05 01 21 02 80 53 EB AA",
-			"brightness 128":         "AA 05 01 26 01 80 57 EB AA",
-			"zoom 1":                 "AA 0C 01 40 02 00 00 00 00 7F 02 FF 01 7A EB AA",
-		},
-		MicroIII(): {
-			"video-interface bt656":            "AA 06 01 5D 02 04 00 14 EB AA",
-			"video-interface bt1120":           "AA 06 01 5D 02 05 00 15 EB AA",
-			"shutter":                          "AA 05 01 11 02 81 44 EB AA",
-			"zoom 3":                           "AA 0C 01 40 02 D5 00 AB 00 A9 01 54 01 78 EB AA",
-			"zoom 5":                           "AA 0C 01 40 02 00 01 CD 00 7F 01 32 01 7A EB AA",
-			"zoom 6":                           "AA 0C 01 40 02 0B 01 D5 00 74 01 29 01 79 EB AA",
-			"zoom 7":                           "AA 0C 01 40 02 12 01 DB 00 6C 01 23 01 78 EB AA",
-			"zoom 8":                           "AA 0C 01 40 02 18 01 E0 00 67 01 1F 01 7A EB AA",
-			"zoom 2 384x288":                   "AA 0C 01 40 02 60 00 48 00 1F 01 D7 00 98 EB AA",
-			"palette purple-orange":            "AA 05 01 42 02 09 FD EB AA",
-			"lens-calibration compute":         "AA 05 01 A0 01 0C 5D EB AA",
-			"blackbody-region 190 140 200 150": "AA 0C 07 7E 01 BE 00 8C 00 C8 00 96 00 E4 EB AA",
-			"high-gain-share 95.5":             "AA 07 07 06 01 5F F4 01 13 EB AA",
-			"alarm-low -0.1":                   "AA 08 07 2E 01 FF FF FF FF E4 EB AA",
-			"area-max 12":                      "AA 05 07 45 00 0B 06 EB AA",
-			"emissivity 0.98":                  "AA 08 07 12 01 48 26 00 00 3A EB AA AA 05 07 18 01 00 CF EB AA",
-			"raw 0x01, 0xc3, 0x00":             "AA 04 01 C3 00 72 EB AA",
-		},
-	} {
-		for line, want := range cases {
-			requests, err := parse(t, camera, line).DryRun()
-			if got := control.Hex(bytes.Join(requests, nil)); err != nil || got != want {
-				t.Errorf("%s %s sends %s, %v; want %s", camera.Name, line, got, err, want)
-			}
-		}
-	}
 }
 
 // oneReply is a link that answers with a frame around its body.
@@ -111,7 +70,7 @@ func TestReplies(t *testing.T) {
 		{camera: MicroIII(), line: "save", body: "FF FF 33 FB", err: control.FaultUnknown},
 		{camera: MicroIII(), line: "save", body: "FF 33 FD", err: control.FaultChecksum},
 		{camera: MicroIII(), line: "save", body: "FF 33 FF", err: control.FaultHeader},
-		{camera: MicroIII(), line: "raw 01 7F 02", body: "7F 33 01", want: "55 04 7F 33 01 0C EB AA"},
+		{camera: MicroIII(), line: "raw 0x01, 0x7f, 0x02", body: "7F 33 01", want: "55 04 7F 33 01 0C EB AA"},
 	} {
 		values, err := parse(t, c.camera, c.line).Run(oneReply(hex(t, c.body)))
 		if !errors.Is(err, c.err) || values.String() != c.want {

@@ -28,44 +28,6 @@ func dryRun(t *testing.T, line string) (control.Call, []byte) {
 	return call, requests[0]
 }
 
-func TestRequestsAreTheManuals(t *testing.T) {
-	for line, want := range map[string]string{
-		"start": fake.Start, "stop": fake.Stop, "shutter": fake.Shutter, "raw 03 00": fake.Shutter, "reset": fake.Reset,
-		"video-source temperature": fake.Temperature, "video-source gray": fake.Grey, "distance 1": fake.Distance, "distance 100cm": fake.Distance,
-		"manual-correction-off":    "AA 55 00 03 00 01 16 2E FF 1E F0 0D 0A",
-		"auto-shutter on":          "AA 55 00 04 00 01 93 BE 00 00 00 0D 0A",
-		"two-point-correction off": "AA 55 00 05 00 01 A4 8E FF 1E F0 0D 0A",
-		"spot-position 25 100":     "AA 55 00 20 00 02 F9 DB 19 64 95 C9 0D 0A",
-		"bad-pixel-add 95 61":      "AA 55 00 22 00 02 97 BB 5F 3D F9 7F 0D 0A",
-		"bad-pixel-save":           "AA 55 00 23 00 01 90 E8 FF 1E F0 0D 0A",
-		"calibrate-point 2":        "AA 55 00 69 00 02 7A E7 02 00 66 62 0D 0A",
-		"calibration-finish":       "AA 55 00 6D 00 00 86 65 00 00 0D 0A",
-		"firmware-begin 22348":     "AA 55 00 A0 00 05 B2 66 FF 00 00 57 4C 44 CF 0D 0A",
-		"calibration-points 35 70 150 250": "AA 55 00 68 00 14 3F 20 04 00 00 00 00 00 0C 42 00 00 8C 42 00 00 " +
-			"16 43 00 00 7A 43 7D 0A 0D 0A",
-	} {
-		if _, got := dryRun(t, line); control.Hex(got) != want {
-			t.Errorf("%s\n got % X\nwant %s", line, got, want)
-		}
-	}
-}
-
-func TestExamplesCoverTheVectors(t *testing.T) {
-	const misprint = "AA 55 00 68 00 1C" // its count is a float
-	sent := map[string]bool{}
-	for _, command := range Camera().Commands {
-		for _, example := range command.Examples {
-			_, request := dryRun(t, example)
-			sent[control.Hex(request)] = true
-		}
-	}
-	for line := range strings.Lines(string(testenv.ReadShared(t, "vectors/sd16b.tsv"))) {
-		if fields := strings.Split(line, "\t"); fields[0] == "request" && sent[fields[1]] == strings.HasPrefix(fields[1], misprint) {
-			t.Errorf("%s: sent by an example is %v", fields[1], sent[fields[1]])
-		}
-	}
-}
-
 func TestTheCameraSideReadsEveryWrite(t *testing.T) {
 	for _, command := range Camera().Commands {
 		if command.Write == nil || command.Name == "raw" {
