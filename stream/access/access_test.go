@@ -49,6 +49,31 @@ func TestTokenSources(t *testing.T) {
 	}
 }
 
+func TestATokenThatIsNotSetGivesNoRole(t *testing.T) {
+	t.Setenv(access.TokenVariable, "")
+	t.Setenv(access.ViewTokenVariable, "")
+	longest := strings.Repeat("a", 512)
+	for _, c := range []struct {
+		token, viewToken, shown string
+		want                    access.Role
+	}{
+		{viewToken: "seen", shown: "", want: access.None},
+		{viewToken: "seen", shown: "seen", want: access.View},
+		{token: longest, shown: "", want: access.None},
+		{token: longest, shown: longest, want: access.Control},
+		{shown: "", want: access.Control}, // with neither, the server is open
+		{shown: "anything", want: access.Control},
+	} {
+		policy, err := access.NewPolicy(access.Config{Token: c.token, ViewToken: c.viewToken}, loopback)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got, err := policy.Check(loopback, access.Presented(c.shown)); got != c.want || (err != nil) != (got == access.None) {
+			t.Errorf("%+v: got %v, %v", c, got, err)
+		}
+	}
+}
+
 func TestOnlyLoopbackMayBeOpen(t *testing.T) {
 	for address, needsToken := range map[string]bool{"127.0.0.1": false, "127.0.0.9": false, "::1": false, "0.0.0.0": true, "::": true} {
 		ip := netip.MustParseAddr(address)
@@ -67,8 +92,9 @@ func TestOnlyLoopbackMayBeOpen(t *testing.T) {
 func TestBadConfigurationsNameNoToken(t *testing.T) {
 	for want, config := range map[string]access.Config{
 		"the same":          {Token: "s3cret", ViewToken: "s3cret"},
-		"control character": {Token: "s3cret\n"},
-		"longer than":       {ViewToken: strings.Repeat("s3cret", 100)},
+		"control character": {Token: "s3cret\nb"},
+		"space at one end":  {Token: "s3cret "},
+		"longer than 512":   {ViewToken: "s3cret" + strings.Repeat("a", 507)},
 		"has 0 lines":       {TokenFile: file(t, "\n")},
 		"has 3 lines":       {TokenFile: file(t, "s3cret\nb\nc")},
 		"no such file":      {TokenFile: filepath.Join(t.TempDir(), "missing")},
@@ -98,5 +124,29 @@ func TestGuessingIsSlowed(t *testing.T) {
 		if role, _ := policy.Check(loopback, access.Presented("right")); role != access.Control {
 			t.Error("still locked out after a second")
 		}
+		for _, want := range []error{access.ErrWrongToken, access.ErrGuessing} {
+			if _, err := policy.Check(loopback, access.Presented("wrong")); !errors.Is(err, want) {
+				t.Errorf("a second gives one more guess: got %v, want %v", err, want)
+			}
+		}
 	})
+}
+
+func TestGuessesAreRememberedForABoundedNumberOfAddresses(t *testing.T) {
+	for others, want := range map[int]error{4095: access.ErrGuessing, 4096: access.ErrWrongToken} {
+		synctest.Test(t, func(t *testing.T) {
+			policy, _ := access.NewPolicy(access.Config{Token: "right"}, loopback)
+			wrong, other := access.Presented("wrong"), loopback
+			for range 20 {
+				_, _ = policy.Check(loopback, wrong)
+			}
+			for range others {
+				other = other.Next()
+				_, _ = policy.Check(other, wrong)
+			}
+			if _, err := policy.Check(loopback, wrong); !errors.Is(err, want) {
+				t.Errorf("after %d other addresses: got %v, want %v", others, err, want)
+			}
+		})
+	}
 }
