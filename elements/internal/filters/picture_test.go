@@ -3,6 +3,7 @@ package filters_test
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -166,10 +167,19 @@ func TestFactsFlagsAndTimesSurviveEveryFilterAndARestart(t *testing.T) {
 }
 
 func TestThePictureMayChangeSizeWhilePlaying(t *testing.T) {
-	p := gsttest.Play(t, "videotestsrc ! capsfilter name=size caps=video/x-raw,width=64,height=48 ! %s isotherms=\"above 0 red\""+output+" max-buffers=1", everyFilter)
-	for _, side := range []int{201, 3} {
-		p.Set("size", "caps", fmt.Sprintf("video/x-raw,width=%d,height=%[1]d", side))
-		p.Until("the new size", func() bool { return p.Next("out").Caps.Value("width") == side })
+	// The sizes come in the stream: to set a capsfilter races with its source's negotiation, which then fails.
+	var sources string
+	var want, got []string
+	for _, size := range [][2]int{{64, 48}, {201, 201}, {3, 3}} {
+		sources += fmt.Sprintf(" videotestsrc num-buffers=3 ! video/x-raw,width=%d,height=%d ! sizes.", size[0], size[1])
+		want = append(want, slices.Repeat([]string{fmt.Sprint(size[0], "x", size[1])}, 3)...)
+	}
+	p := gsttest.Play(t, `concat name=sizes ! %s isotherms="above 0 red"`+output+sources, everyFilter)
+	for _, s := range p.Collect("out") {
+		got = append(got, fmt.Sprint(s.Caps.Value("width"), "x", s.Caps.Value("height")))
+	}
+	if !slices.Equal(got, want) {
+		t.Errorf("got frames of %v, want %v", got, want)
 	}
 }
 
