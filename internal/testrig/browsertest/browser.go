@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"regexp"
 	"slices"
 	"sync"
 	"time"
@@ -22,6 +23,13 @@ const Patience = 90 * time.Second
 
 // ErrNoChromium means that no browser is installed.
 var ErrNoChromium = errors.New("no chromium on PATH: install it, or set CAMTAP_CHROMIUM to a browser's path")
+
+// ErrNoSandbox means that Chromium could start neither of its sandboxes.
+var ErrNoSandbox = errors.New("the browser has no sandbox, as this user can neither make a user namespace nor use the setuid helper: " +
+	"install chromium-sandbox, as scripts/setup test does, and if it is there, allow user namespaces")
+
+// sandboxFailure matches what Chromium prints when the helper is missing, is not setuid, or is refused its namespaces.
+var sandboxFailure = regexp.MustCompile(`No usable sandbox|(SUID|setuid) sandbox|Failed to move to new namespace`)
 
 // Browser is one Chromium process with one tab and a profile of its own.
 type Browser struct {
@@ -66,6 +74,9 @@ func Launch(extra ...chromedp.ExecAllocatorOption) (*Browser, error) {
 	b := &Browser{ctx: ctx, stop: func() { stopTab(); stopAllocator() }}
 	if err := chromedp.Do(ctx); err != nil {
 		b.stop()
+		if sandboxFailure.MatchString(err.Error()) {
+			err = fmt.Errorf("%w\n%w", ErrNoSandbox, err)
+		}
 		return nil, fmt.Errorf("start %s: %w", path, err)
 	}
 	messages := chromedp.Console(ctx)
