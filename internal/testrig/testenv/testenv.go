@@ -35,9 +35,13 @@ func Root(t testing.TB) string {
 // a checkout. Without it the test is skipped.
 func Shared(t testing.TB, name string) string {
 	t.Helper()
-	path := filepath.Join(filepath.Dir(Root(t)), "shared", name)
+	folder := filepath.Join(filepath.Dir(Root(t)), "shared")
+	if _, err := os.Stat(folder); err != nil {
+		t.Skip("needs the reference material in ../shared, which is not distributed")
+	}
+	path := filepath.Join(folder, name)
 	if _, err := os.Stat(path); err != nil {
-		t.Skipf("needs the reference material beside the checkout: ../shared/%s", name)
+		t.Skipf("the reference material lacks ../shared/%s", name)
 	}
 	return path
 }
