@@ -111,6 +111,7 @@ type Frame struct {
 	Lost       int    // frames that, by their numbers, never arrived before this one
 
 	Time int64 // what Decoder.SetTime last said when the frame began to arrive
+	End  int64 // the bytes from the start of the capture, or the last Reset, to the end of its last row
 }
 
 // NewFrame allocates a black frame whose rows are padded to four bytes.

@@ -38,7 +38,7 @@ func NewDecoder(out wire.Output, cfg Config) (*Decoder, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &stream{Layout: cfg.withDefaults(cfg.Width), a: a, kind: cfg.Pixels.kind(), period: cfg.FrameBytes(cfg.Width, cfg.Height), skip: cfg.Skip}
+	s := &stream{Layout: cfg.withDefaults(cfg.Width), a: a, kind: cfg.Pixels.kind(), period: cfg.FrameBytes(cfg.Width, cfg.Height), preamble: cfg.Skip}
 	s.kind.Width, s.kind.Height = cfg.Width, cfg.Height
 	s.framer = &countingFramer{stream: s}
 	if cfg.Marker.Len() > 0 {
@@ -63,6 +63,23 @@ func (d *Decoder) Leftover() int {
 func (d *Decoder) OutOfStep() bool {
 	counting, ok := d.stream.framer.(*countingFramer)
 	return ok && counting.outOfStep
+}
+
+// JoinAt says, after Break or Reset, that the next byte lies this far into its capture.
+// If that is not known, offset is negative, and frames that have no marker stop until the next Break.
+func (d *Decoder) JoinAt(offset int64) {
+	s := d.stream
+	_, counts := s.framer.(*countingFramer)
+	switch past := offset - int64(s.preamble); {
+	case offset >= 0 && past <= 0:
+		s.skip = int(-past)
+	case !counts:
+		s.skip = 0
+	case offset < 0:
+		s.framer.loseStep()
+	default:
+		s.skip = (s.period - int(past%int64(s.period))) % s.period
+	}
 }
 
 // Drop counts, between two frames, one that its transport has shown to be unusable.
@@ -148,15 +165,16 @@ type stream struct {
 	a      *assembly.Assembler
 	kind   wire.Format
 	period int
-	skip   int
 	framer framer
+	// preamble is the bytes before a capture's first frame, and skip those before the first that is read.
+	preamble, skip int
 
 	written int64 // since the capture began
 	gaps    gaps
 }
 
 func (s *stream) Reset() {
-	s.written, s.gaps = 0, s.gaps[:0]
+	s.written, s.gaps, s.skip = 0, s.gaps[:0], s.preamble
 	s.framer.reset()
 }
 

@@ -89,7 +89,7 @@ func (a *Assembler) send(f wire.Frame) {
 	if a.err != nil {
 		return
 	}
-	f.Format, f.Picture, f.Time, f.Gap = a.held, a.picture, a.time, a.gap
+	f.Format, f.Picture, f.Time, f.End, f.Gap = a.held, a.picture, a.time, a.meter.rowAt, a.gap
 	f.HasCounter, f.Counter, f.Lost = a.hasCounter, a.counter, a.lost
 	f.Pad()
 	a.stats.Frames++
