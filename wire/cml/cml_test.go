@@ -2,7 +2,10 @@ package cml
 
 import (
 	"bytes"
+	"encoding/binary"
+	"errors"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/camtap/camtap/wire"
@@ -15,7 +18,14 @@ var (
 	mixed  = wire.Format{Width: 24, Height: 6, Pixel: wire.Gray16, AuxPixel: wire.Gray8, Depth: 14}
 )
 
-const infoBytes, rowBytes = 2 * infoWords, headerSize + 48 // of wide
+// The sizes of wide's packets, and of its frames.
+const (
+	infoBytes, rowBytes = 2 * infoWords, headerSize + 48
+	frameBytes          = infoBytes + 6*rowBytes
+)
+
+// rowAt returns where a row packet of the second frame starts.
+func rowAt(y int) int { return frameBytes + infoBytes + y*rowBytes }
 
 func decode(t *testing.T, cfg Config, data []byte) wiretest.Result {
 	t.Helper()
@@ -28,6 +38,12 @@ func TestTheManualsMixedFrame(t *testing.T) {
 		if got := word(data, i); got != want {
 			t.Errorf("word %d is %#x, want %#x", i, got, want)
 		}
+	}
+}
+
+func TestLengthInBytes(t *testing.T) {
+	if got := word(wiretest.Encode(t, &Encoder{LengthInBytes: true}, wire.NewFrame(wide)), 4); got != 212 {
+		t.Errorf("the information packet has a LENGTH of %d", got)
 	}
 }
 
@@ -65,13 +81,11 @@ func TestPixelsThatImitateHeaders(t *testing.T) {
 
 func TestLostPacketsAndLostWords(t *testing.T) {
 	frames := wiretest.Frames(wiretest.Rand(4), wide, 3)
-	const second = infoBytes + 6*rowBytes
-	rowAt := func(y int) int { return second + infoBytes + y*rowBytes }
 	for name, c := range map[string]struct {
 		from, to int
 		rows     []int
 	}{
-		"information":           {second, rowAt(0), nil},
+		"information":           {frameBytes, rowAt(0), nil},
 		"first row":             {rowAt(0), rowAt(1), []int{0}},
 		"two rows":              {rowAt(2), rowAt(4), []int{2, 3}},
 		"last row":              {rowAt(5), rowAt(6), []int{5}},
@@ -82,6 +96,9 @@ func TestLostPacketsAndLostWords(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			res := decode(t, Config{}, slices.Delete(wiretest.Encode(t, &Encoder{}, frames...), c.from, c.to))
 			res.ExpectConcealed(t, 1, frames[1], c.rows...)
+			if cutRow := strings.Contains(name, "word"); (res.Stats.Resyncs > 0) != cutRow {
+				t.Errorf("counted %+v", res.Stats)
+			}
 			res.Frames = slices.Delete(res.Frames, 1, 2)
 			res.Expect(t, frames[0], frames[2])
 		})
@@ -123,6 +140,146 @@ func TestOneRowWithoutItsNumberMeansNoOverlay(t *testing.T) {
 	res := decode(t, Config{}, wiretest.Encode(t, &Encoder{}, f))
 	if res.ExpectClean(t, f); res.Frames[0].HasCounter {
 		t.Error("the frame has a counter")
+	}
+}
+
+// numbered returns flat frames of wide, with the overlay and these counters.
+func numbered(t *testing.T, counters ...uint16) (data []byte) {
+	f := wire.NewFrame(wide)
+	for _, f.Counter = range counters {
+		data = append(data, wiretest.Encode(t, &Encoder{Overlay: true}, f)...)
+	}
+	return data
+}
+
+func TestLostFramesAreThoseOfWhichNothingCame(t *testing.T) {
+	without := slices.Delete[[]byte]
+	for name, c := range map[string]struct {
+		data []byte
+		want []int // for each frame sent
+	}{
+		"none before the first":     {numbered(t, 500, 501), []int{0, 0}},
+		"two gaps":                  {numbered(t, 1, 3, 4, 8), []int{0, 1, 0, 3}},
+		"a counter that stands":     {numbered(t, 7, 7, 8), []int{0, 0, 0}},
+		"a restart":                 {numbered(t, 900, 0, 2), []int{0, 0, 1}},
+		"a frame with no counter":   {without(numbered(t, 1, 2, 3), rowAt(1), rowAt(2)), []int{0, 0, 0}},
+		"that frame and a gap":      {without(numbered(t, 1, 2, 5), rowAt(1), rowAt(2)), []int{0, 0, 2}},
+		"a frame with no last row":  {without(numbered(t, 1, 4, 5), rowAt(5), rowAt(6)), []int{0, 2, 0}},
+		"nor the next information":  {without(numbered(t, 1, 4, 5), rowAt(5), rowAt(6)+infoBytes), []int{0, 2, 0}},
+		"two rows show the overlay": {without(numbered(t, 1, 4, 5), rowAt(2), rowAt(6)), []int{0, 2, 0}},
+		"one row does not":          {without(without(numbered(t, 1, 4, 5), rowAt(2), rowAt(6)), rowAt(0), rowAt(1)), []int{0, 0, 2}},
+		"the overlay comes and goes": {
+			slices.Concat(numbered(t, 1), wiretest.Encode(t, &Encoder{}, wire.NewFrame(wide)), numbered(t, 4)), []int{0, 0, 1},
+		},
+	} {
+		res := decode(t, Config{}, c.data)
+		var got []int
+		var total uint64
+		for _, f := range res.Frames {
+			got, total = append(got, f.Lost), total+uint64(f.Lost)
+		}
+		if !slices.Equal(got, c.want) || res.Stats.Lost != total || res.Stats.Dropped != total {
+			t.Errorf("%s: lost %v, want %v; %+v", name, got, c.want, res.Stats)
+		}
+	}
+}
+
+func TestFramesInAReportedLossAreNotCountedAgainByTheirNumbers(t *testing.T) {
+	data := numbered(t, 1, 2, 3, 4, 5, 6, 7, 10) // the sensor skips two more at the end
+	maker := func(out wire.Output) (wire.Decoder, error) { return NewDecoder(out, Config{}) }
+	for _, at := range []int{2 * frameBytes, 2*frameBytes + infoBytes + 3*rowBytes} {
+		for _, reported := range []int64{0, 2 * frameBytes} {
+			res := wiretest.DecodeWithLoss(t, maker, data[:at], reported, data[at+2*frameBytes:])
+			if res.Stats.Lost != 4 || res.Stats.Frames+res.Stats.Dropped != 10 {
+				t.Errorf("%d bytes reported at %d: %+v", reported, at, res.Stats)
+			}
+		}
+	}
+}
+
+func TestTheOverlayInACropOrANarrowFrame(t *testing.T) {
+	for _, c := range []struct {
+		width, crop int
+		want        string // rows 0 and 1
+	}{
+		{8, 8, "cccdefgh" + "eeeeefgh"},
+		{8, 6, "ccdefg" + "eeeefg"},
+		{8, 4, "cdef" + "eeef"},
+		{4, 4, "cccd" + "\x01\x00\x09\x00"}, // no true pixel is left in row 1
+		{2, 2, "\x00\x00" + "\x01\x00"},
+	} {
+		f := wire.NewFrame(wire.Format{Width: c.width, Height: 2, Pixel: wire.Gray8})
+		copy(f.Main.Row(0, c.width), "abcdefgh")
+		copy(f.Main.Row(1, c.width), "abcdefgh")
+		f.Counter = 9
+		got := decode(t, Config{Options: wire.Options{CropWidth: c.crop}}, wiretest.Encode(t, &Encoder{Overlay: true}, f, f)).Frames[1]
+		if rows := string(got.Main.Row(0, c.crop)) + string(got.Main.Row(1, c.crop)); rows != c.want || got.HasCounter != (c.width > 2) {
+			t.Errorf("%+v: got %q, with a counter: %v", c, rows, got.HasCounter)
+		}
+	}
+}
+
+func TestAPacketWithAWrongHeaderIsPassedOver(t *testing.T) {
+	const kind, length, line, width, height, depth = 3, 4, 5, 6, 7, 8
+	frames := wiretest.Frames(wiretest.Rand(7), wide, 3)
+	for _, c := range []struct {
+		at, word, value int
+		rows            []int
+	}{
+		{rowAt(2), kind, 0x5005, []int{2}},
+		{rowAt(2), kind, kindFirst, []int{2}},
+		{rowAt(2), kind, kindLast, []int{2}},
+		{rowAt(0), kind, kindRow, []int{0}},
+		{rowAt(2), length, 31, []int{2}},
+		{rowAt(2), line, 6, []int{2}},
+		{frameBytes, width, 0, nil},
+		{frameBytes, height, 0, nil},
+		{frameBytes, depth, 0x0200, nil},
+	} {
+		data, size := wiretest.Encode(t, &Encoder{}, frames...), rowBytes
+		if c.rows == nil {
+			size = infoBytes
+		}
+		binary.LittleEndian.PutUint16(data[c.at+2*c.word:], uint16(c.value))
+		res := decode(t, Config{}, data)
+		if res.ExpectConcealed(t, 1, frames[1], c.rows...); res.Stats.Resyncs != 1 || res.Stats.SkippedBytes != uint64(size) {
+			t.Errorf("%+v: counted %+v", c, res.Stats)
+		}
+	}
+}
+
+func TestARowNumberThatDoesNotRiseBeginsAFrame(t *testing.T) {
+	frames := wiretest.Frames(wiretest.Rand(8), wide, 3)
+	res := decode(t, Config{}, slices.Delete(wiretest.Encode(t, &Encoder{}, frames...), rowAt(3), rowAt(2)+frameBytes))
+	res.ExpectConcealed(t, 1, frames[1], 3, 4, 5)
+	res.ExpectConcealed(t, 2, frames[2], 0, 1)
+}
+
+func TestTheOnlyRowMayBeMarkedFirstOrLast(t *testing.T) {
+	f := wiretest.Frame(wiretest.Rand(9), wire.Format{Width: 1, Height: 1, Pixel: wire.Gray16, Depth: 14})
+	data := wiretest.Encode(t, &Encoder{}, f, f)
+	binary.LittleEndian.PutUint16(data[infoBytes+6:], kindFirst)
+	decode(t, Config{}, data).ExpectClean(t, f, f)
+}
+
+func TestAnOddWidthOf8BitPixelsIsStated(t *testing.T) {
+	f := wiretest.Frame(wiretest.Rand(10), wire.Format{Width: 23, Height: 6, Pixel: wire.Gray8, Depth: 8})
+	decode(t, Config{Options: wire.Options{Width: 23}}, wiretest.Encode(t, &Encoder{}, f)).ExpectClean(t, f)
+}
+
+func TestRowsWithNoInformationAreShownButMakeNoFrame(t *testing.T) {
+	f := wiretest.Frame(wiretest.Rand(11), wide)
+	rows := wiretest.Encode(t, &Encoder{}, f)[infoBytes:]
+	for _, header := range [][2]int{{kindInfo - 1, 8}, {kindLast + 1, 8}, {kindRow, headerWords}} {
+		rows, _ = new(Encoder).appendPacket(rows, header[0], 0, header[1]-headerWords)
+	}
+	var shown []byte
+	res := wiretest.Decode(t, func(out wire.Output) (wire.Decoder, error) {
+		shown = nil
+		return NewDecoder(out, Config{Options: wire.Options{OnRow: func(row wire.Row) { shown = append(shown, row.Main...) }}})
+	}, rows)
+	if !errors.Is(res.Err, wire.ErrNoFrame) || !bytes.Equal(shown, f.Main.Pix) || res.Timing.LineBytes != rowBytes || res.Stats.Resyncs != 1 {
+		t.Errorf("%d bytes shown; %+v; %+v; %v", len(shown), res.Timing, res.Stats, res.Err)
 	}
 }
 

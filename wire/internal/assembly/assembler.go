@@ -189,8 +189,10 @@ func (a *Assembler) Skip(n int) { a.stats.SkippedBytes += uint64(n) }
 // Number gives the frame in progress the sensor's number, and counts the frames lost before it.
 func (a *Assembler) Number(counter uint16, lost int) {
 	a.hasCounter, a.counter, a.lost = true, counter, lost
-	a.stats.Lost += uint64(lost)
-	a.stats.Dropped += uint64(lost)
+	counted := min(lost, a.loss.frames) // when their loss was reported
+	a.loss.frames -= counted
+	a.stats.Lost += uint64(lost - counted)
+	a.stats.Dropped += uint64(lost - counted)
 }
 
 // Fail makes the present call to the decoder return err.

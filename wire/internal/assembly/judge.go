@@ -114,7 +114,7 @@ func (a *Assembler) finish() {
 		a.drop()
 		return
 	}
-	a.candidate, a.loss.recent = geometry{}, false
+	a.candidate, a.loss.recent, a.loss.frames = geometry{}, false, 0
 	if a.acquire(a.format(g)) {
 		a.unstage(g)
 		a.send(wire.Frame{})

@@ -10,15 +10,18 @@ type loss struct {
 	pending     bool // no row has ended after it yet
 	uncounted   bool // no frame has been counted as damaged since
 	recent      bool // no good frame has been sent since
+	frames      int  // counted as lost since then, and not yet seen in a sensor's numbering
 }
 
 func (a *Assembler) noteLoss(at, bytes int64) {
 	if !a.loss.pending {
 		a.loss.first = at
 	}
-	a.loss = loss{first: a.loss.first, last: at, pending: true, uncounted: true, recent: true}
+	a.loss = loss{first: a.loss.first, last: at, pending: true, uncounted: true, recent: true, frames: a.loss.frames}
 	if period := int64(a.meter.FrameBytes); period > 0 {
-		a.CountLost(int(min(bytes/period, maxCount)))
+		frames := int(min(bytes/period, maxCount))
+		a.CountLost(frames)
+		a.loss.frames = min(a.loss.frames+frames, maxCount)
 	}
 }
 
