@@ -2,7 +2,9 @@ package bt656
 
 import (
 	"bytes"
+	"errors"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/camtap/camtap/wire"
@@ -13,6 +15,9 @@ var (
 	grey   = wire.Format{Width: 20, Height: 8, Pixel: wire.Gray8}
 	colour = wire.Format{Width: 20, Height: 8, Pixel: wire.UYVY}
 )
+
+// line is the length of one of grey's lines from small: EAV, blanking, SAV and pixels.
+const line = 4 + 6 + 4 + 40
 
 func small(interlaced bool) *Encoder {
 	return &Encoder{Native: true, Interlaced: interlaced, LineBlank: 3, BlankBefore: 2, BlankAfter: 2}
@@ -79,7 +84,6 @@ func TestOneFlippedBitIsCorrectedAndTwoAreDetected(t *testing.T) {
 		decode(t, Config{}, data).ExpectClean(t, frames...)
 
 		data = wiretest.Encode(t, small(false), frames...)
-		const line = 4 + 6 + 4 + 40
 		data[(12+2+5)*line+13] ^= 1<<bit | 1<<((bit+1)%8)
 		decode(t, Config{}, data).ExpectConcealed(t, 1, frames[1], 5)
 	}
@@ -88,7 +92,6 @@ func TestOneFlippedBitIsCorrectedAndTwoAreDetected(t *testing.T) {
 func TestACaptureMayStartAnywhereInAnInterlacedFrame(t *testing.T) {
 	frames := wiretest.Frames(wiretest.Rand(3), grey, 3)
 	data := wiretest.Encode(t, small(true), frames...)
-	const line = 4 + 6 + 4 + 40
 	for start := range len(data) / 3 {
 		want := frames[1:]
 		if start <= line+10 { // the last code of a blank line is still there
@@ -102,6 +105,89 @@ func TestSwitchingBetweenProgressiveAndInterlaced(t *testing.T) {
 	f := wiretest.Frames(wiretest.Rand(4), grey, 9)
 	data := slices.Concat(wiretest.Encode(t, small(false), f[:3]...), wiretest.Encode(t, small(true), f[3:6]...), wiretest.Encode(t, small(false), f[6:]...))
 	decode(t, Config{}, data).Expect(t, f[0], f[1], f[2], f[4], f[5], f[7], f[8])
+}
+
+// raster returns a line for each letter: a and b are picture lines of fields 0 and 1, and - and = their blank lines.
+func raster(lines string) (data []byte) {
+	for _, kind := range lines {
+		xy := map[rune][2]byte{'a': {0x9D, 0x80}, '-': {0xB6, 0xAB}, 'b': {0xDA, 0xC7}, '=': {0xF1, 0xEC}}[kind]
+		data = slices.Concat(data, []byte{0xFF, 0, 0, xy[0], 0x80, 0x10, 0xFF, 0, 0, xy[1]}, bytes.Repeat([]byte{0x80, byte(kind)}, 4))
+	}
+	return data
+}
+
+func TestHowFieldsMakeFrames(t *testing.T) {
+	const whole = "-aa-=bb="
+	for _, c := range []struct {
+		lines, frames string // of each frame, the field that each row came from
+		fault         string
+	}{
+		{"-aaa-=bbb=", "ababab", ""},
+		{"-aaa-=bb=", "ababa", ""},
+		{"-aa-=bbb=", "ababb", ""},
+		{"-aaaa-=bb=", "", "fields differ in height"},
+		{"-aa-=bbbb=", "", "fields differ in height"},
+		{whole + "-aa-" + whole, "abab abab", "size differs"},
+		{whole + "=bb=" + whole, "abab abab", "first field is missing"},
+		{whole + "-aa--aa--aa-", "abab aa aa", "size differs"}, // a new mode, as tall as a field
+		{whole + "-aa-==" + whole, "abab abab", "second field is missing"},
+		{whole + "-=bb=" + whole, "abab abab", "first field is missing"},
+		{"-aabb=-aabb=", "abab abab", ""},
+		{"-aa=bb-aa=bb-", "abab abab", ""},
+		{"-aa-bb-aa-bb-", "abab abab", ""},
+		{"b=" + whole, "abab", ""},
+		{"=bb=" + whole, "abab", ""},
+		{"-=bb=" + whole, "abab", ""},
+		{whole + "-aa-", "abab", ""},
+		{"=-aa-", "", ""},
+		{"-aa-=", "", ""},
+		{"-aa-", "aa", ""},
+		{"=bb==bb=", "bb bb", ""}, // a field bit that never changes means progressive
+	} {
+		res := decode(t, Config{}, raster(c.lines))
+		var frames []string
+		for _, f := range res.Frames {
+			var rows []byte
+			for y := range f.Height {
+				rows = append(rows, f.Main.Row(y, 1)[0])
+			}
+			frames = append(frames, string(rows))
+		}
+		err := decode(t, Config{Options: wire.Options{OnDamage: wire.Fail}}, raster(c.lines)).Err
+		if got := strings.Join(frames, " "); got != c.frames || errors.Is(err, wire.ErrDamaged) != (c.fault != "") || err != nil && !strings.Contains(err.Error(), c.fault) {
+			t.Errorf("%s gave %q and %v, want %q and %q", c.lines, got, err, c.frames, c.fault)
+		}
+	}
+}
+
+func TestALostCodeCostsOnlyItsOwnLine(t *testing.T) {
+	const eav, sav = 0, 10
+	frames := wiretest.Frames(wiretest.Rand(5), grey, 3)
+	for name, c := range map[string]struct {
+		line, code int
+		rows       []int
+		skipped    uint64
+	}{
+		"the first row's start": {2, sav, []int{0}, line - 4},
+		"a row's start":         {5, sav, []int{3}, line - 4},
+		"a row's end":           {6, eav, []int{3}, line - 4},
+		"a blank line's start":  {1, sav, nil, line - 4},
+		"a blank line's end":    {1, eav, nil, 0},
+	} {
+		t.Run(name, func(t *testing.T) {
+			data := wiretest.Encode(t, small(false), frames...)
+			data[(12+c.line)*line+c.code] = 0
+			res := decode(t, Config{}, data)
+			if c.rows == nil {
+				res.Expect(t, frames...)
+			} else {
+				res.ExpectConcealed(t, 1, frames[1], c.rows...)
+			}
+			if res.Stats.Resyncs != 1 || res.Stats.SkippedBytes != c.skipped {
+				t.Errorf("counted %+v", res.Stats)
+			}
+		})
+	}
 }
 
 func FuzzDecoder(f *testing.F) {

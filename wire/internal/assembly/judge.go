@@ -26,7 +26,9 @@ func (a *Assembler) Abandon() { a.phase = between }
 // Filled reports whether the frame has all the rows of a geometry that is known, stated or awaiting agreement.
 func (a *Assembler) Filled() bool {
 	g := geometry{a.width, a.slot, a.firstField}
-	return a.phase == open && a.slot > 0 && (a.isExpected(g) || g == a.candidate)
+	// A first field that lost its second leaves a candidate, which the next first field would seem to confirm.
+	mayBeField := g == geometry{width: a.known.width, height: a.known.firstField}
+	return a.phase == open && a.slot > 0 && (a.isExpected(g) || g == a.candidate && !mayBeField)
 }
 
 // Pause says that the link has gone quiet for longer than it does between rows.

@@ -55,8 +55,11 @@ func (p *Parser) beginFrame(lacksFirstField bool) {
 	case !p.waiting:
 	case !p.toggled:
 		p.endFrame()
-	case p.second:
+	case p.second && p.count == 1:
 		p.a.Abandon() // the capture began between the fields
+	case p.second:
+		p.a.MarkDamaged("its first field is missing")
+		p.endFrame()
 	default:
 		p.a.MarkDamaged("its second field is missing")
 		p.endFrame()
