@@ -72,6 +72,48 @@ func TestTheManualsFirstPictureLine(t *testing.T) {
 	}
 }
 
+func TestBothCopiesOfXYMustAgree(t *testing.T) {
+	for xy, want := range map[[2]byte]bool{
+		{0x80, 0x80}: true, {0x81, 0x82}: true, // one flipped bit in each is corrected
+		{0x80, 0x9D}: false, {0x83, 0x80}: false, {0x80, 0x83}: false,
+	} {
+		if _, ok := readCode([]byte{0xFF, 0xFF, 0, 0, 0, 0, xy[0], xy[1]}); ok != want {
+			t.Errorf("% X is a code: %v", xy, ok)
+		}
+	}
+}
+
+func TestWhatDecidesTheLumaByte(t *testing.T) {
+	// Each is the last word of a frame, low byte first, after words that are all alike.
+	for name, c := range map[string]struct {
+		usual, last [2]byte
+		want        LumaByte
+	}{
+		"the low byte varies":           {[2]byte{7, 0x80}, [2]byte{9, 0x80}, Low},
+		"the high byte varies":          {[2]byte{0x80, 7}, [2]byte{0x80, 9}, High},
+		"both vary":                     {[2]byte{0x80, 0x80}, [2]byte{9, 9}, Auto},
+		"the high byte is not a chroma": {[2]byte{7, 7}, [2]byte{9, 7}, Auto},
+		"the low byte is not a chroma":  {[2]byte{7, 7}, [2]byte{7, 9}, Auto},
+	} {
+		f := wire.NewFrame(wire.Format{Width: 2, Height: 2, Pixel: wire.UYVY})
+		copy(f.Main.Pix, slices.Concat(c.usual[:], c.usual[:], c.usual[:], c.last[:]))
+		// A flat frame then shows the choice, and one with its luma high whether any was made.
+		probe := wire.NewFrame(wire.Format{Width: 2, Height: 2, Pixel: wire.Gray8})
+		varied := probe.Clone()
+		varied.Main.Pix[0] = 9
+		frames := decode(t, Config{Colour: func() bool { return false }}, wiretest.Encode(t, small(High), f, probe, varied)).Frames
+		if got := [2]byte{frames[1].Main.Pix[0], frames[2].Main.Pix[0]}; got != [...][2]byte{Auto: {0x80, 9}, Low: {0x80, 0x80}, High: {0, 9}}[c.want] {
+			t.Errorf("%s: the next frames start with % X", name, got)
+		}
+	}
+}
+
+func TestACutFrameDoesNotDecideTheLumaByte(t *testing.T) {
+	f := wiretest.Frame(wiretest.Rand(4), grey)
+	cut := wiretest.Encode(t, small(Low), f)
+	decode(t, Config{}, slices.Concat(cut[len(cut)/2&^1:], wiretest.Encode(t, small(High), f))).ExpectClean(t, f)
+}
+
 func FuzzDecoder(f *testing.F) {
 	frames := wiretest.Frames(wiretest.Rand(0), wire.Format{Width: 12, Height: 4, Pixel: wire.Gray8}, 3)
 	interlaced := small(High)

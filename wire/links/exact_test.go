@@ -21,7 +21,8 @@ func TestEveryWholeFrameComesOutOfACutCapture(t *testing.T) {
 		first, last := g.encode(frames[0]), g.encode(frames[4])
 		res := g.decode(slices.Concat(first[g.within(first):], g.encode(frames[1:4]...), last[:g.within(last)]))
 		res.ExpectClean(g, frames[1:4]...)
-		if res.Timing.Width != g.Format.Width || res.Timing.Height != g.Format.Height || res.Frames[0].Interlaced != g.interlaced {
+		if res.Timing.Width != g.Format.Width || res.Timing.Height != g.Format.Height || res.Frames[0].Interlaced != g.interlaced ||
+			res.Frames[0].Depth != g.Format.Depth {
 			g.Errorf("measured %+v in frames of %v", res.Timing, g.Format)
 		}
 	})

@@ -67,6 +67,16 @@ func TestLinesOverTheLimit(t *testing.T) {
 	}
 }
 
+func TestALineWithNoStartCodeIsConcealed(t *testing.T) {
+	frames := wiretest.Frames(wiretest.Rand(2), format, 3)
+	for row := range format.Height {
+		data := wiretest.Encode(t, small(Words), frames...)
+		line := len(data) / 3 / (format.Height + 2)
+		data[len(data)/3+(1+row)*line] = 0
+		decode(t, Config{Layout: Words}, data).ExpectConcealed(t, 1, frames[1], row)
+	}
+}
+
 func FuzzDecoder(f *testing.F) {
 	frames := wiretest.Frames(wiretest.Rand(0), wire.Format{Width: 12, Height: 4, Pixel: wire.Gray16, Depth: 14}, 2)
 	wiretest.Fuzz(f, func(out wire.Output, opt wire.Options, choice int) (wire.Decoder, error) {

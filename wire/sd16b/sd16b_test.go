@@ -2,7 +2,9 @@ package sd16b
 
 import (
 	"bytes"
+	"encoding/binary"
 	"encoding/hex"
+	"errors"
 	"math"
 	"slices"
 	"strings"
@@ -39,9 +41,16 @@ func TestRequestsOfTheManual(t *testing.T) {
 		if got := AppendRequest(nil, p.Command, p.Data); n != len(want) || !p.CRCValid() || !bytes.Equal(got, want) {
 			t.Errorf("got % X, want %s", got, text)
 		}
-		if want[7]++; p.CRCValid() {
-			t.Errorf("%s passes with a wrong CRC", text)
+		if want[n-3]++; p.CRCValid() {
+			t.Errorf("%s passes with a wrong second CRC", text)
 		}
+		want[7]++
+		if binary.BigEndian.PutUint16(want[n-4:], crc(want[:n-4])); p.CRCValid() {
+			t.Errorf("%s passes with a wrong first CRC", text)
+		}
+	}
+	if (Packet{}).CRCValid() {
+		t.Error("no packet at all passes")
 	}
 }
 
@@ -111,6 +120,95 @@ func TestLostRowsComeOnlyFromAFrameOfTheSameKind(t *testing.T) {
 	res.ExpectConcealed(t, 1, frames[1], 0, 119)
 	if len(res.Frames) != 3 || res.Frames[2].Format != temperature || !wiretest.Same(res.Frames[2], frames[3]) || res.Stats.Dropped != 1 {
 		t.Errorf("%d frames, %+v", len(res.Frames), res.Stats)
+	}
+}
+
+func TestWhatIsTakenForAPacket(t *testing.T) {
+	packet := func(cmd Command, size int) []byte { return AppendPacket(nil, cmd, make([]byte, size)) }
+	for name, c := range map[string]struct {
+		data []byte
+		want bool
+	}{
+		"a whole one":        {unhex("AA 55 00 FE 00 01 00 00 07 00 00 0D 0A"), true},
+		"a wrong 0D":         {unhex("AA 55 00 FE 00 01 00 00 07 00 00 0C 0A"), false},
+		"a wrong 0A":         {unhex("AA 55 00 FE 00 01 00 00 07 00 00 0D 0B"), false},
+		"a cut preamble":     {unhex("00 AA 55"), false},
+		"the longest":        {packet(CmdFiller, 1024), true},
+		"too long":           {packet(CmdFiller, 1025), false},
+		"a short row":        {packet(CmdGreyRow, 320), false},
+		"a long row":         {packet(CmdTemperatureRow, 322), false},
+		"another's misprint": {slices.Insert(packet(CmdFiller, 12), headerSize, 0, 0, 0, 0), false},
+	} {
+		if n, p := Next(c.data, true); n != len(c.data) || (p.Raw != nil) != c.want {
+			t.Errorf("%s: took %d of %d bytes, and found a packet of %d", name, n, len(c.data), len(p.Raw))
+		}
+	}
+}
+
+func TestAReadingNeedsItsOwnPacketWithEnoughData(t *testing.T) {
+	for cmd, least := range map[Command]int{CmdDetector: 2, CmdSpots: 16, CmdVersion: 49, CmdFiller: 0} {
+		for size := range 65 {
+			p := Packet{Command: cmd, Data: make([]byte, size)}
+			_, detector := p.Detector()
+			_, spots := p.Spots()
+			_, version := p.Version()
+			for kind, got := range map[Command]bool{CmdDetector: detector, CmdSpots: spots, CmdVersion: version} {
+				if got != (kind == cmd && size >= least) {
+					t.Errorf("packet %#x of %d bytes reads as %#x: %v", cmd, size, kind, got)
+				}
+			}
+		}
+	}
+}
+
+func TestAVersionKeepsTenPrintableCharacters(t *testing.T) {
+	_, p := Next(AppendVersion(nil, Version{"0123456789X", "a ~\x7F\x1Bb"}), false)
+	if got, _ := p.Version(); got != (Version{"0123456789", "a ~b"}) || p.Data[20] != 0 {
+		t.Errorf("got %q from % X", got, p.Data)
+	}
+}
+
+func TestFaultsAmongTheRows(t *testing.T) {
+	frames := wiretest.Frames(wiretest.Rand(4), grey, 3)
+	data := wiretest.Encode(t, Encoder{}, frames...)
+	const at = (Height + 50) * packetSize
+	row, padding := data[at:at+packetSize], make([]byte, 7)
+	misnumbered := slices.Clone(row)
+	misnumbered[headerSize] = Height
+	for name, c := range map[string]struct {
+		inPlaceOfRow     []byte
+		concealed        []int
+		resyncs, skipped uint64
+	}{
+		"a missing row":    {nil, []int{50}, 0, 0},
+		"noise for a row":  {padding, []int{50}, 1, 7},
+		"a number too big": {misnumbered, []int{50}, 1, packetSize},
+		"a row twice":      {slices.Concat(row, row), nil, 0, 0},
+	} {
+		res := decode(t, slices.Concat(data[:at], c.inPlaceOfRow, data[at+packetSize:]))
+		if res.ExpectConcealed(t, 1, frames[1], c.concealed...); len(res.Frames) != 3 || res.Stats.Resyncs != c.resyncs || res.Stats.SkippedBytes != c.skipped {
+			t.Errorf("%s: counted %+v", name, res.Stats)
+		}
+	}
+}
+
+func TestGreyAndTemperatureRowsNeverMakeOneFrame(t *testing.T) {
+	r := wiretest.Rand(5)
+	first, last := wiretest.Frame(r, grey), wiretest.Frame(r, temperature)
+	greys, temperatures := wiretest.Encode(t, Encoder{}, first), wiretest.Encode(t, Encoder{}, last)
+	res := decode(t, slices.Concat(greys[:60*packetSize], temperatures[60*packetSize:], temperatures))
+	if res.Expect(t, last); res.Stats.Dropped != 2 {
+		t.Errorf("counted %+v", res.Stats)
+	}
+}
+
+func TestThePictureHasOneSize(t *testing.T) {
+	for _, size := range [][2]int{{161, Height}, {Width, 119}} {
+		_, decoding := NewDecoder(nil, Config{Options: wire.Options{Width: size[0], Height: size[1]}})
+		_, encoding := Encoder{}.Append(nil, wire.NewFrame(wire.Format{Width: size[0], Height: size[1], Pixel: wire.Gray16}))
+		if !errors.Is(decoding, wire.ErrConfig) || !errors.Is(encoding, wire.ErrGeometry) {
+			t.Errorf("%v: got %v and %v", size, decoding, encoding)
+		}
 	}
 }
 
