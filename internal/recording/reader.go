@@ -7,7 +7,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"hash/crc32"
 	"io"
 	"os"
 	"sync/atomic"
@@ -26,14 +25,16 @@ type Reader struct {
 	Header
 	name     string
 	in       *bufio.Reader
+	at       io.ReaderAt // nil for a pipe
 	closer   io.Closer
 	size     int64
 	position atomic.Int64
 	start    int64 // of the element last read
 	failure  error // that ended the header
 
-	track int64
-	tick  time.Duration
+	track        int64
+	tick         time.Duration
+	firstCluster int64
 
 	buffer      bytes.Buffer
 	cluster     body // the part of it that is still to be read
@@ -51,8 +52,8 @@ func Open(path string) (*Reader, error) {
 		file.Close()
 		return nil, err
 	}
-	if stat, err := file.Stat(); err == nil {
-		r.size = stat.Size()
+	if stat, err := file.Stat(); err == nil && stat.Mode().IsRegular() {
+		r.at, r.size = file, stat.Size()
 	}
 	r.closer = file
 	return r, nil
@@ -70,6 +71,7 @@ func newReader(name string, in io.Reader) (*Reader, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
+	r.firstCluster = r.position.Load()
 	if tick := parts[idInfo].child(idTimestampScale).number(); tick > 0 {
 		r.tick = time.Duration(tick)
 	}
@@ -160,7 +162,7 @@ func (r *Reader) next() (Frame, error) {
 		switch {
 		case !ok:
 			return Frame{}, errMalformed
-		case name == idCRC32 && (len(content) != 4 || binary.LittleEndian.Uint32(content) != crc32.ChecksumIEEE(r.cluster)):
+		case name == idCRC32 && !checksumHolds(content, r.cluster):
 			r.cluster = nil
 			return Frame{}, ErrChecksum
 		case name == idTimestamp:
