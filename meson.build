@@ -34,6 +34,18 @@ custom_target(
   install_mode: 'rw-r--r--',
 )
 
+# Apart from the elements, so that looking at a file does not load the Go runtime.
+shared_module(
+  'gsttypefindcamtap',
+  'plugins/typefindcamtap/plugin.c',
+  'elements/internal/typefind/typefind.c',
+  c_args: ['-O2', '-DVERSION="@0@"'.format(meson.project_version())],
+  dependencies: gstreamer,
+  install: true,
+  install_dir: plugin_dir,
+  install_mode: 'rw-r--r--',
+)
+
 camtap = custom_target(
   output: 'camtap',
   # As a PIE it shares every compiled package with the plugin, which halves a first build.

@@ -29,7 +29,7 @@ type Message struct {
 	Source  string         // the element that posted it
 	Name    string         // "camtap-reply"; empty for a warning
 	Fields  map[string]any // scalars, and maps and slices of them
-	Warning error
+	Warning error          // an *Error
 }
 
 // Launch registers camtap's elements and builds a pipeline from a
@@ -80,13 +80,13 @@ func (p *Pipeline) Counter(element, field string) uint64 {
 }
 
 // Play opens the pipeline's files and ports and starts it.
-func (p *Pipeline) Play() error { return p.kit.SetState(gstkit.Playing) }
+func (p *Pipeline) Play() error { return exported(p.kit.SetState(gstkit.Playing)) }
 
 // Rest stops the data and closes the sources, but keeps the sinks' servers up.
-// Play starts it again.
-func (p *Pipeline) Rest() error { return p.kit.SetState(gstkit.Ready) }
+// Play starts it again, and forgets how the last run ended.
+func (p *Pipeline) Rest() error { return exported(p.kit.SetState(gstkit.Ready)) }
 
-// Wait hands messages to hear, which may be nil, until the stream ends or fails.
+// Wait hands messages to hear, which may be nil, until the stream ends, or fails with an [*Error].
 // When ctx is cancelled it ends the stream, so that files are finished, and
 // returns ctx's error.
 func (p *Pipeline) Wait(ctx context.Context, hear func(Message)) error {
@@ -115,9 +115,9 @@ func (p *Pipeline) listen(ctx context.Context, hear func(Message)) (ended bool, 
 		switch {
 		case !ok:
 		case m.Kind == gstkit.MessageEOS, m.Kind == gstkit.MessageError:
-			return true, m.Err
+			return true, exported(m.Err)
 		case hear != nil:
-			hear(Message{Source: m.Source, Name: m.Content.Name, Fields: m.Content.Map(), Warning: m.Err})
+			hear(Message{Source: m.Source, Name: m.Content.Name, Fields: m.Content.Map(), Warning: exported(m.Err)})
 		}
 	}
 	return false, nil
@@ -132,7 +132,7 @@ func (p *Pipeline) Command(from, command string) (id uint, err error) {
 	}
 	id = uint(p.lastCommand.Add(1))
 	if !object.SendUpstream(gstkit.NewStructure("camtap-command", "command", command, "id", id)) {
-		return 0, fmt.Errorf("no running element before %s controls a camera", from)
+		return 0, gstkit.OfKind(ErrNoCamera, fmt.Errorf("no running element before %s controls a camera", from))
 	}
 	return id, nil
 }
@@ -144,6 +144,8 @@ type Frame struct {
 	Pixels        []byte // rows, Stride bytes apart
 	Stride        int
 	Time          time.Duration
+	Number        uint64    // skips where frames were lost
+	Captured      time.Time // of a live frame; otherwise zero
 	Damaged       bool
 	Caps          map[string]any // with bpp, temp-scale and temp-offset where they apply
 	Facts         map[string]any // the frame's meta
@@ -181,7 +183,7 @@ func lendFrame(buffer gstkit.Buffer, format gstkit.Structure, use func(Frame) er
 	return use(Frame{
 		Format: info.Format, Width: info.Width, Height: info.Height,
 		Pixels: frame.Planes[0].Bytes, Stride: frame.Planes[0].Stride,
-		Time: buffer.PTS(), Damaged: buffer.Has(gstkit.Corrupted),
+		Time: buffer.PTS(), Number: buffer.Offset(), Captured: buffer.CaptureTime(), Damaged: buffer.Has(gstkit.Corrupted),
 		Caps: format.Map(), Facts: buffer.Facts().Map(),
 	})
 }

@@ -19,6 +19,7 @@ import (
 	"github.com/camtap/camtap/elements/internal/parsers"
 	"github.com/camtap/camtap/elements/internal/sd16bsrc"
 	"github.com/camtap/camtap/elements/internal/sinks"
+	"github.com/camtap/camtap/elements/internal/typefind"
 	"github.com/camtap/camtap/elements/internal/v4l2"
 	"github.com/camtap/camtap/internal/version"
 )
@@ -30,10 +31,14 @@ var plugin = gstkit.Plugin{
 	Origin:      "https://github.com/camtap/camtap",
 	Classes: slices.Concat(capturesrc.Classes, sd16bsrc.Classes, camsim.Classes, captures.Classes,
 		parsers.Classes, camctl.Classes, filters.Classes, sinks.Classes, v4l2.Classes),
-	Typefinders: captures.Typefinders,
 }
 
-var registerOnce = sync.OnceValue(plugin.RegisterStatic)
+var registerOnce = sync.OnceValue(func() error {
+	if err := plugin.RegisterStatic(); err != nil {
+		return err
+	}
+	return typefind.Register()
+})
 
 // Register initialises GStreamer and adds camtap's elements from this program's
 // own code, in place of any installed plugin. Further calls do nothing.

@@ -55,6 +55,7 @@ type File struct {
 	stored  *countingReader
 	closer  io.Closer
 	start   int64 // where the samples of a raw, uncompressed file begin
+	given   atomic.Int64
 }
 
 // Open opens the capture at path, or standard input for "-". A path that ends
@@ -81,6 +82,21 @@ func Open(path string) (*File, error) {
 	}
 	f.closer = file
 	return f, nil
+}
+
+// Head returns the first samples of a regular file, or nil. It opens nothing else.
+func Head(path string, size int) []byte {
+	if kind, err := KindOf(path); err != nil || kind != Regular {
+		return nil
+	}
+	f, err := Open(path)
+	if err != nil {
+		return nil
+	}
+	defer f.Close()
+	head := make([]byte, size)
+	n, _ := io.ReadFull(f, head)
+	return head[:n]
 }
 
 // SplitSignals splits a path, as Open takes it, into the file's own path and
@@ -153,25 +169,41 @@ func peekHead(in *bufio.Reader) ([]byte, error) {
 // Read reads samples. Its errors name the file and, in text, the line.
 func (f *File) Read(p []byte) (int, error) {
 	n, err := f.samples.Read(p)
+	f.given.Add(int64(n))
 	if err != nil && !errors.Is(err, io.EOF) {
 		err = f.named(err)
 	}
 	return n, err
 }
 
-// Rewind goes back to the first sample without allocating, if the samples are
+// MoveTo goes to a byte of the samples without allocating, if they are
 // stored as they are. Any other file must be opened again.
-func (f *File) Rewind() (ok bool) {
+func (f *File) MoveTo(offset int64) (ok bool) {
 	file, seeks := f.stored.at.(io.Seeker)
-	if !seeks || f.Form != Raw || f.Compression != "" {
+	if !seeks || !f.isPlain() {
 		return false
 	}
-	if _, err := file.Seek(f.start, io.SeekStart); err != nil {
+	if _, err := file.Seek(f.start+offset, io.SeekStart); err != nil {
 		return false
 	}
-	f.stored.read.Store(f.start)
+	f.stored.read.Store(f.start + offset)
 	f.samples = f.stored
 	return true
+}
+
+func (f *File) isPlain() bool { return f.Form == Raw && f.Compression == "" }
+
+// Length returns the bytes of samples in the file, or -1. Unless they are stored as they are, it
+// is an estimate from the part that has been read. It may be called during a Read.
+func (f *File) Length() int64 {
+	given, progress := f.given.Load(), f.Progress()
+	switch {
+	case f.stored.at != nil && f.isPlain():
+		return f.stored.size - f.start
+	case given == 0 || progress == 0:
+		return -1
+	}
+	return int64(float64(given) / progress)
 }
 
 // Close closes the file.

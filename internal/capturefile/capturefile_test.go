@@ -232,7 +232,7 @@ func FuzzOpen(f *testing.F) {
 	})
 }
 
-func TestRewindRepeatsOnlyWhatIsStoredAsItIs(t *testing.T) {
+func TestMoveToRepeatsOnlyWhatIsStoredAsItIs(t *testing.T) {
 	samples := bytes.Repeat([]byte{0xAA, 0x55, 0, 1, 2}, 30_000)
 	for _, c := range []struct {
 		content []byte
@@ -250,8 +250,8 @@ func TestRewindRepeatsOnlyWhatIsStoredAsItIs(t *testing.T) {
 			if got, err := io.ReadAll(f); err != nil || !bytes.Equal(got, samples) || f.Progress() != 1 {
 				t.Errorf("pass %d of %.8q: %d bytes, %v", pass, c.content, len(got), err)
 			}
-			if rewound := f.Rewind(); rewound != c.rewinds {
-				t.Errorf("%.8q: Rewind gave %v", c.content, rewound)
+			if rewound := f.MoveTo(0); rewound != c.rewinds {
+				t.Errorf("%.8q: MoveTo gave %v", c.content, rewound)
 			} else if !rewound {
 				break
 			}

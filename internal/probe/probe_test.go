@@ -160,9 +160,6 @@ func TestRefusals(t *testing.T) {
 		if r, err := examine(t, tc.content); !errors.Is(err, ErrNoLink) || !strings.Contains(err.Error(), tc.want) {
 			t.Errorf("%s: got %v\n%v", name, err, r)
 		}
-		if link := Signature(tc.content); link != "" {
-			t.Errorf("%s has the signature of %s", name, link)
-		}
 	}
 }
 

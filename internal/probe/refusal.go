@@ -90,20 +90,3 @@ func (s *search) refusal() error {
 			"bare frames that show no scene need --interface raw --size WxH", tried, len(s.head))
 	}
 }
-
-// Signature returns the name of the link whose codes fill the start of a raw
-// file, wired as its parser expects by default, or "". It is safe on any file.
-func Signature(head []byte) string {
-	const leastRows = 8
-	if refuseByContent(head) != nil {
-		return ""
-	}
-	whole := &view{windows: func() [][]byte { return [][]byte{head} }}
-	for _, l := range codedLinks {
-		whole.sampling.Unit = l.wordSize()
-		if t := try(reading{whole, l, l.straight()}); t.isRegular() && t.rows >= leastRows && l.variant.Properties == "" {
-			return l.name()
-		}
-	}
-	return ""
-}

@@ -1,7 +1,6 @@
 package camctl
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -22,9 +21,8 @@ const (
 	maxMilliseconds     = 24 * 60 * 60 * 1000
 	usualID             = -1
 
-	// lastRepliesLimit is how long the end of the stream waits for replies, so
-	// that a short pipeline does not end before its commands have run.
-	lastRepliesLimit = 1500 * time.Millisecond
+	// lastReadingsLimit is how long the end of the stream waits for polls, so that a short pipeline has its readings.
+	lastReadingsLimit = 1500 * time.Millisecond
 )
 
 type settings struct {
@@ -43,7 +41,7 @@ type settings struct {
 // route is where commands go: to this element's own port, or further upstream.
 type route interface {
 	send(line string)
-	flush(ctx context.Context)
+	finish()
 	stop()
 }
 
@@ -136,7 +134,7 @@ func (c *camctl) startPort(s settings) (route, error) {
 	c.arrivals = commands.Arrivals{}
 	implied := slices.Concat(survey.Take(c.el, gstkit.Upstream).Implied, survey.Take(c.el, gstkit.Downstream).Implied)
 	assumed, _ := camera.ParseList(strings.Join(implied, ";")) // Another model has no such command.
-	return ownPort{c.runner}, c.runner.Start(camera, control.Options{
+	return ownPort{c.el, c.runner}, c.runner.Start(camera, control.Options{
 		Port:         s.port,
 		Baud:         s.baud,
 		Timeout:      time.Duration(s.timeout) * time.Millisecond,
@@ -222,24 +220,32 @@ func (c *camctl) Preview(buffer gstkit.Buffer) {
 func (c *camctl) UpstreamEvent(event gstkit.Event) bool { return c.runner.UpstreamEvent(event) }
 
 func (c *camctl) DownstreamEvent(_ *gstkit.Pad, event gstkit.Event) (consumed bool, err error) {
-	current := c.currentRoute()
-	if upstream, ok := current.(*injector); ok && event.Type() == gstkit.EventStreamStart {
+	if upstream, ok := c.currentRoute().(*injector); ok && event.Type() == gstkit.EventStreamStart {
 		upstream.streamStarted()
 	}
 	if event.Type() == gstkit.EventSegment {
 		c.arrivals.Segment = event.Segment()
 	}
-	if current != nil && event.Type() == gstkit.EventEOS {
-		ctx, cancel := context.WithTimeout(context.Background(), lastRepliesLimit)
-		defer cancel()
-		current.flush(ctx)
-	}
 	return false, nil
 }
 
-// ownPort is the route to this element's own serial port.
-type ownPort struct{ runner *commands.Runner }
+// Finish keeps a short pipeline from ending before its commands have run.
+func (c *camctl) Finish() {
+	if current := c.currentRoute(); current != nil {
+		current.finish()
+	}
+}
 
-func (p ownPort) send(line string)          { p.runner.Submit(commands.NewID(), line) }
-func (p ownPort) flush(ctx context.Context) { p.runner.Flush(ctx) }
-func (p ownPort) stop()                     { p.runner.Stop() }
+// ownPort is the route to this element's own serial port.
+type ownPort struct {
+	el     *gstkit.Element
+	runner *commands.Runner
+}
+
+func (p ownPort) send(line string) { p.runner.Submit(commands.NewID(), line) }
+func (p ownPort) stop()            { p.runner.Stop() }
+
+func (p ownPort) finish() {
+	commands.BeforeEnd(p.el, lastReadingsLimit, p.runner.Flush)
+	p.runner.Finish()
+}

@@ -108,7 +108,7 @@ func (j *injector) offer() bool {
 		if j.startupLeft > 0 {
 			event = event.With("startup", true)
 		}
-		j.unanswered[id] = commands.Await(id, j.hear)
+		j.unanswered[id] = commands.AwaitAt(j.el, id, j.hear)
 		j.mu.Unlock()
 		taken := j.el.SendUpstream(event)
 		if !taken && streaming {
@@ -172,6 +172,8 @@ func (j *injector) warnOfFailures() {
 		j.el.Warn(failure)
 	}
 }
+
+func (j *injector) finish() { commands.BeforeEnd(j.el, commands.LastRepliesLimit, j.flush) }
 
 func (j *injector) flush(ctx context.Context) {
 	defer j.warnOfFailures()

@@ -22,12 +22,10 @@ const (
 	// maxLag is how far a blocked pipeline may fall behind before frames are
 	// lost, as a real camera's would be.
 	maxLag = time.Second
-	// commandWait lets a command overtake a source that runs flat out,
-	// firstCommandWait lets the first frame show the start-up commands, and
-	// lastCommandWait lets a late command's reply come before the end of the stream.
+	// commandWait lets a command overtake a source that runs flat out, and
+	// firstCommandWait lets the first frame show the start-up commands.
 	commandWait      = 50 * time.Millisecond
 	firstCommandWait = 500 * time.Millisecond
-	lastCommandWait  = 3 * time.Second
 	// idleWait keeps a source that is not live from spinning while it has no video.
 	idleWait = 2 * time.Millisecond
 )
@@ -43,7 +41,6 @@ type source struct {
 	capacity int           // of the pad's buffers
 	due      time.Duration // the running time of the next frame period
 	drawnAt  time.Time     // of the last frame
-	left     int64         // buffers until the end; negative for none
 }
 
 func newSource(el *gstkit.Element) *source {
@@ -52,6 +49,7 @@ func newSource(el *gstkit.Element) *source {
 	s.runner = commands.NewRunner(el)
 	el.SetLive(true)
 	el.SetTimed(true)
+	el.SetBuffering(maxLag)
 	return s
 }
 
@@ -62,10 +60,7 @@ func (s *source) Start() error {
 	}
 	s.camera.Store(camera)
 	s.applyFaults()
-	s.due, s.left, s.drawnAt = gstkit.NoTime, -1, time.Time{}
-	if limit, ok := s.el.Get("num-buffers").(int); ok {
-		s.left = int64(limit)
-	}
+	s.due, s.drawnAt = gstkit.NoTime, time.Time{}
 	s.el.SetLatency(latency)
 	return s.runner.Start(camera.Commands(), control.Options{
 		Port:        "the simulated line",
@@ -79,6 +74,23 @@ func (s *source) Stop() {
 	s.runner.Stop()
 	s.camera.Store(nil)
 	s.bytes, s.capacity = nil, 0
+}
+
+func (s *source) Capturing() bool { return gstkit.Load(s.el, &s.settings.live) }
+
+// Resume has nothing to drop: a frame is drawn only when it is due.
+func (*source) Resume() {}
+
+func (s *source) Finish() { s.runner.Finish() }
+
+// FirstBytes returns one frame as the camera would power on with it.
+func (s *source) FirstBytes() []byte {
+	camera, err := sim.New(gstkit.Load(s.el, &s.settings).config.Started())
+	if err != nil {
+		return nil
+	}
+	frame, _ := camera.Next(nil) // Start will tell what is wrong
+	return frame.Bytes
 }
 
 func (s *source) UpstreamEvent(event gstkit.Event) bool { return s.runner.UpstreamEvent(event) }
@@ -137,8 +149,6 @@ func (s *source) Create(ctx context.Context) (gstkit.Buffer, error) {
 // then, so that it shows every command answered before it.
 func (s *source) awaitPeriod(ctx context.Context, camera *sim.Camera, settings settings) error {
 	switch {
-	case s.left == 1:
-		s.awaitCommands(ctx, lastCommandWait)
 	case s.due == gstkit.NoTime:
 		s.awaitCommands(ctx, firstCommandWait)
 	case !settings.live:
@@ -185,7 +195,6 @@ func (s *source) wrap(ctx context.Context, bytes []byte, pts, duration time.Dura
 	buffer, err := s.el.Pad("src").Fill(s.capacity, func(dst []byte) (int, error) { return copy(dst, bytes), nil })
 	if err == nil {
 		buffer.SetTime(pts, duration)
-		s.left--
 	}
 	return buffer, err
 }

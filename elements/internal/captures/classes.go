@@ -6,6 +6,3 @@ import "github.com/camtap/camtap/elements/internal/gstkit"
 
 // Classes lists the package's elements.
 var Classes = []gstkit.Class{logicSampleClass, recordingSinkClass, recordingSourceClass}
-
-// Typefinders lists the captures that decodebin can recognise.
-var Typefinders = []gstkit.Typefinder{captureFinder}

@@ -1,6 +1,8 @@
 package captures
 
 import (
+	"sync/atomic"
+
 	"github.com/camtap/camtap/elements/internal/gstkit"
 	"github.com/camtap/camtap/elements/internal/loss"
 	"github.com/camtap/camtap/wire/logic"
@@ -24,6 +26,9 @@ type logicSample struct {
 	sampler *logic.Sampler
 	words   []byte
 	discont bool // owed to the next buffer
+	toSkip  int  // bytes before the next whole sample
+
+	bytesIn, bytesOut atomic.Int64
 }
 
 func newLogicSample(el *gstkit.Element) *logicSample {
@@ -51,18 +56,43 @@ func (l *logicSample) Start() (err error) {
 	if config.Clock == noClock {
 		config.Edge = logic.NoClock
 	}
+	l.bytesIn.Store(0)
+	l.bytesOut.Store(0)
 	l.sampler, err = logic.NewSampler(config)
 	return err
 }
 
-func (l *logicSample) Stop() { l.sampler, l.words, l.discont = nil, nil, false }
+func (l *logicSample) Stop() { l.sampler, l.words, l.discont, l.toSkip = nil, nil, false, 0 }
 
-// DownstreamEvent passes a loss on without its size, which counts samples and not words.
+// DownstreamEvent passes a gap on without its size, which counts samples and not words.
 func (l *logicSample) DownstreamEvent(_ *gstkit.Pad, event gstkit.Event) (consumed bool, err error) {
 	if _, consumed = loss.Bytes(event); consumed {
 		l.el.SendDownstream(loss.Event(0))
+	} else if offset, ok := loss.ResumesAt(event); ok {
+		l.el.SendDownstream(loss.Resumption(-1))
+		unit := int64(gstkit.Load(l.el, &l.settings).Unit)
+		l.toSkip, consumed = int((unit-max(0, offset)%unit)%unit), true
 	}
 	return consumed, nil
+}
+
+// Extent scales the input's length by what has been made of it so far.
+func (l *logicSample) Extent() (gstkit.Extent, bool) {
+	extent := l.el.Pad("sink").PeerBytes()
+	if in := l.bytesIn.Load(); in > 0 && extent.Length > 0 {
+		extent.Length = int64(float64(extent.Length) / float64(in) * float64(l.bytesOut.Load()))
+	} else {
+		extent.Length = -1
+	}
+	return extent, true
+}
+
+// Seek goes back to the start for any byte, as no word's place among the samples is known. The segment says so.
+func (l *logicSample) Seek(seek gstkit.Seek) bool {
+	if seek.InBytes() {
+		seek = seek.ToByte(0)
+	}
+	return l.el.Pad("sink").SendSeek(seek)
 }
 
 func (l *logicSample) Chain(_ *gstkit.Pad, in gstkit.Buffer) error {
@@ -71,7 +101,11 @@ func (l *logicSample) Chain(_ *gstkit.Pad, in gstkit.Buffer) error {
 		l.discont = true
 	}
 	err := in.Read(func(samples []byte) error {
-		l.words = l.sampler.Append(l.words[:0], samples)
+		skipped := min(l.toSkip, len(samples))
+		l.toSkip -= skipped
+		l.words = l.sampler.Append(l.words[:0], samples[skipped:])
+		l.bytesIn.Add(int64(len(samples)))
+		l.bytesOut.Add(int64(len(l.words)))
 		return nil
 	})
 	if err != nil || len(l.words) == 0 {
@@ -83,6 +117,7 @@ func (l *logicSample) Chain(_ *gstkit.Pad, in gstkit.Buffer) error {
 	if err != nil {
 		return err
 	}
+	out.CopyMetas(in, false)
 	out.SetTime(in.PTS(), in.Duration())
 	if l.discont {
 		out.Mark(gstkit.Discont)

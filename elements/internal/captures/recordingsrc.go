@@ -34,14 +34,23 @@ type recordingSource struct {
 	settings         recordingSourceSettings
 	reader           atomic.Pointer[recording.Reader]
 	damaged, dropped atomic.Uint64
+	length           atomic.Int64 // negative if the recording cannot be moved in
+	offered          atomic.Pointer[offeredFormat]
 
 	path    string
 	decoder *codec
-	caps    string // as last announced
-	frames  uint64
+	caps    string        // as last announced
+	number  uint64        // of the next frame; not known after a seek
+	gap     bool          // one before it was left out
+	from    time.Duration // frames that end by this time are left out
 	// lapStart is when this pass through the file began, and end when the last frame sent ends.
 	lapStart, end time.Duration
 	lapFrames     int
+}
+
+type offeredFormat struct {
+	path   string
+	format gstkit.Caps
 }
 
 func newRecordingSource(el *gstkit.Element) *recordingSource {
@@ -71,11 +80,74 @@ func (r *recordingSource) Start() error {
 	if err := needCodec("avdec_ffv1"); err != nil {
 		return err
 	}
-	r.caps, r.frames, r.end = "", 0, 0
+	r.caps, r.number, r.end = "", 0, 0
 	r.damaged.Store(0)
 	r.dropped.Store(0)
-	return r.beginLap()
+	if err := r.beginLap(); err != nil {
+		return err
+	}
+	r.length.Store(-1)
+	if reader := r.reader.Load(); reader.Seekable() {
+		r.length.Store(int64(reader.Length()))
+	}
+	return nil
 }
+
+// Extent has no length for a recording that loops.
+func (r *recordingSource) Extent() (gstkit.Extent, bool) {
+	extent := gstkit.Extent{Length: r.length.Load()}
+	if extent.Seekable = extent.Length >= 0; gstkit.Load(r.el, &r.settings).loop {
+		extent.Length = -1
+	}
+	return extent, r.reader.Load() != nil
+}
+
+func (r *recordingSource) MoveTo(position int64) (int64, error) {
+	// The decoder may still hold a frame that the seek has interrupted.
+	r.end = 0
+	if err := r.beginLap(); err != nil {
+		return 0, err
+	}
+	if r.from, r.number = time.Duration(position), 0; position == 0 {
+		return 0, nil
+	}
+	if length := time.Duration(r.length.Load()); length > 0 && gstkit.Load(r.el, &r.settings).loop {
+		r.lapStart, r.from = r.from-r.from%length, r.from%length
+	}
+	r.reader.Load().MoveTo(r.from)
+	r.number, r.end = gstkit.NoOffset, r.lapStart+r.from
+	return position, nil
+}
+
+// Offer decodes the first frame, as nothing else in the file says how wide its pixels are.
+func (r *recordingSource) Offer(*gstkit.Pad) gstkit.Caps {
+	path := gstkit.Load(r.el, &r.settings).location
+	if known := r.offered.Load(); known != nil && known.path == path {
+		return known.format
+	}
+	if !recording.Is(path) {
+		return nil
+	}
+	reader, decoder, err := openRecording(path)
+	if err != nil {
+		return nil // Start will tell
+	}
+	defer reader.Close()
+	defer decoder.close()
+	offered := &offeredFormat{path: path}
+	if frame, err := reader.Next(); err == nil {
+		_ = decoder.convert(context.Background(), gstkit.NewBuffer(frame.Data), func(_ gstkit.Buffer, decoded gstkit.Structure) error {
+			if format := decoded.Text("format"); isGrey(format) {
+				offered.format = gstkit.Caps{gstkit.NewStructure("video/x-raw", "format", format)}
+			}
+			return nil
+		})
+	}
+	r.offered.Store(offered)
+	return offered.format
+}
+
+func isGrey(format string) bool { return format == "GRAY16_LE" || format == "GRAY8" }
 
 func (r *recordingSource) Stop() {
 	if reader := r.reader.Swap(nil); reader != nil {
@@ -83,36 +155,53 @@ func (r *recordingSource) Stop() {
 	}
 	r.decoder.close()
 	r.decoder = nil
+	r.offered.Store(nil)
 }
 
 func (r *recordingSource) beginLap() error {
-	r.Stop()
-	reader, err := recording.Open(r.path)
+	reader, decoder, err := openRecording(r.path)
 	if err != nil {
 		return err
+	}
+	if last := r.reader.Swap(reader); last != nil {
+		last.Close()
+	}
+	r.decoder.close()
+	r.decoder, r.lapStart, r.lapFrames, r.from = decoder, r.end, 0, 0
+	return nil
+}
+
+func openRecording(path string) (*recording.Reader, *codec, error) {
+	reader, err := recording.Open(path)
+	if err != nil {
+		return nil, nil, err
 	}
 	caps := fmt.Sprintf("video/x-ffv, ffvversion=1, width=%d, height=%d, framerate=1/1", reader.Width, reader.Height)
 	if len(reader.Codec) > 0 {
 		caps += fmt.Sprintf(", codec_data=(buffer)%x", reader.Codec)
 	}
 	// Frame threads would hold frames back.
-	if r.decoder, err = startCodec(caps, "avdec_ffv1 thread-type=slice max-errors=0"); err != nil {
+	decoder, err := startCodec(caps, "avdec_ffv1 thread-type=slice max-errors=0")
+	if err != nil {
 		reader.Close()
-		return err
+		return nil, nil, err
 	}
-	r.reader.Store(reader)
-	r.lapStart, r.lapFrames = r.end, 0
-	return nil
+	return reader, decoder, nil
 }
 
 func (r *recordingSource) Create(ctx context.Context) (gstkit.Buffer, error) {
 	for ctx.Err() == nil {
 		frame, err := r.reader.Load().Next()
 		switch {
+		case err == nil && frame.Time+max(1, frame.Duration) <= r.from:
+			r.lapFrames++
+			continue
 		case err == nil:
 			return r.decode(ctx, frame)
 		case errors.Is(err, recording.ErrChecksum):
 			r.dropped.Add(1)
+			r.count()
+			r.gap = true
 			r.warnOnFirstLap(fmt.Errorf("%w, and is left out", err))
 			continue
 		case errors.Is(err, recording.ErrCutShort):
@@ -133,6 +222,14 @@ func (r *recordingSource) Create(ctx context.Context) (gstkit.Buffer, error) {
 	return gstkit.Buffer{}, ctx.Err()
 }
 
+// count returns the next frame's number.
+func (r *recordingSource) count() (number uint64) {
+	if number = r.number; number != gstkit.NoOffset {
+		r.number++
+	}
+	return number
+}
+
 func (r *recordingSource) warnOnFirstLap(err error) {
 	if r.lapStart == 0 {
 		r.el.Warn(err)
@@ -151,7 +248,11 @@ func (r *recordingSource) decode(ctx context.Context, frame recording.Frame) (ou
 	}
 	out.Unmark(gstkit.Discont | gstkit.DeltaUnit)
 	out.SetTime(r.lapStart+frame.Time, frame.Duration)
-	out.SetOffset(r.frames)
+	out.SetOffset(r.count())
+	if r.gap {
+		out.Mark(gstkit.Discont)
+		r.gap = false
+	}
 	meta := framemeta.OfSensor(image.Pt(header.Width, header.Height), meaning)
 	meta.AttachTo(out)
 	if frame.Damaged {
@@ -164,14 +265,13 @@ func (r *recordingSource) decode(ctx context.Context, frame recording.Frame) (ou
 		}
 	}
 	r.end = r.lapStart + frame.Time + max(1, frame.Duration)
-	r.frames++
 	r.lapFrames++
 	return out, nil
 }
 
 func (r *recordingSource) announce(format string, depth int, meaning framemeta.Meaning) error {
 	header, src := r.reader.Load().Header, r.el.Pad("src")
-	if format != "GRAY16_LE" && format != "GRAY8" {
+	if !isGrey(format) {
 		return fmt.Errorf("%s has been converted to %s: it no longer holds the camera's values", r.path, format)
 	}
 	caps := gstkit.NewStructure("video/x-raw", "format", format, "width", header.Width, "height", header.Height,

@@ -43,6 +43,7 @@ type state struct {
 	blockSize int
 	passBytes int64 // since the input was last opened
 	warned    bool  // once is enough for a device that opens but gives nothing
+	resumed   bool  // since the last buffer
 	paced     int64 // bytes sent since paceStart
 	paceStart time.Duration
 	lastTime  time.Duration
@@ -55,6 +56,8 @@ type source struct {
 
 	connected atomic.Bool
 	progress  atomic.Uint64 // the bits of a float64
+	paced     atomic.Bool
+	seekable  atomic.Pointer[capturefile.File]
 
 	packetStats packetStats
 }
@@ -93,6 +96,8 @@ func (s *source) Start() (err error) {
 	if st.kind, err = kindOf(st.location); err != nil {
 		return err
 	}
+	st.live = st.live || st.rate > 0 || st.kind == capturefile.Device || st.kind == capturefile.UDP
+	s.paced.Store(st.rate > 0)
 	if st.kind == capturefile.TCP {
 		err = st.checkKind(st.kind) // connecting may take long, so the streaming thread does it
 	} else {
@@ -106,13 +111,22 @@ func (s *source) Start() (err error) {
 			s.el.Warn(errors.New(note))
 		}
 	}
-	st.live = st.live || st.rate > 0 || st.kind == capturefile.Device || st.kind == capturefile.UDP
 	s.el.SetLive(st.live)
 	s.el.SetTimed(st.live)
 	return nil
 }
 
 func (s *source) Stop() {
+	s.seekable.Store(nil)
+	s.closeInput()
+}
+
+func (s *source) Capturing() bool { return s.state.readsAhead() && s.state.rate == 0 }
+
+// Resume has nothing to drop, as the reader does that.
+func (s *source) Resume() { s.state.resumed = true }
+
+func (s *source) closeInput() {
 	s.connected.Store(false)
 	if s.state.input != nil {
 		_ = s.state.input.Close() // nothing was written
@@ -126,6 +140,9 @@ func (s *source) open(ctx context.Context) error {
 		return err
 	}
 	s.state.input, s.state.passBytes = input, 0
+	if file, ok := input.(*fileInput); ok && !s.state.live && !s.state.loop {
+		s.seekable.Store(file.File)
+	}
 	s.connected.Store(true)
 	return nil
 }
@@ -192,11 +209,11 @@ func (s *source) recoverFrom(err error) error {
 	case st.kind == capturefile.Regular && st.passBytes == 0:
 		return fmt.Errorf("%s is empty", st.location)
 	}
-	if file, ok := st.input.(*fileInput); ok && file.Rewind() {
+	if file, ok := st.input.(*fileInput); ok && file.MoveTo(0) {
 		st.passBytes = 0
 		return nil
 	}
-	s.Stop()
+	s.closeInput()
 	return nil
 }
 
@@ -228,6 +245,10 @@ func (s *source) stamp(ctx context.Context, buffer gstkit.Buffer, read block) er
 	st := &s.state
 	if st.passBytes == 0 || read.restarts {
 		buffer.Mark(gstkit.Discont)
+	}
+	if st.resumed {
+		s.el.SendDownstream(loss.Resumption(read.offset))
+		st.resumed = false
 	}
 	if read.isPacket {
 		buffer.Mark(gstkit.Marker)

@@ -78,7 +78,7 @@ type deviceInput struct {
 	due      time.Time // of the next read of memory
 }
 
-func openDevice(path string, settings dmaSettings, readSize int) (input, error) {
+func openDevice(path string, settings dmaSettings) (input, error) {
 	flags := 0
 	if settings.mode == dmaPacket {
 		flags = unix.O_TRUNC // makes XDMA end a read where the packet ends; without it there are holes in the buffer
@@ -107,7 +107,7 @@ func openDevice(path string, settings dmaSettings, readSize int) (input, error) 
 	if !mustBlock && d.pollable() {
 		in.ready = d.await
 	}
-	return newReadAhead(in, readSize)
+	return in, nil
 }
 
 func (d *deviceInput) read(ctx context.Context, dst []byte) (b block, err error) {

@@ -22,6 +22,8 @@ type block struct {
 	size int
 	// arrived is set if the bytes have waited in a queue.
 	arrived time.Time
+	// offset is how far into their capture such bytes begin, or -1 after a loss of unknown size.
+	offset int64
 	// isPacket says that they are one whole packet of a DMA engine.
 	isPacket bool
 	// restarts says that they do not continue those before.
@@ -30,6 +32,25 @@ type block struct {
 	lost      bool
 	lostBytes int64
 	warning   error
+}
+
+// offsetAfter returns the block's offset, given where the one before it ended.
+func (b block) offsetAfter(end int64) int64 {
+	switch {
+	case b.restarts:
+		return 0
+	case end < 0 || b.lost && b.lostBytes == 0:
+		return -1
+	}
+	return end + b.lostBytes
+}
+
+// end is the offset of the byte after the block.
+func (b block) end() int64 {
+	if b.offset < 0 {
+		return -1
+	}
+	return b.offset + int64(b.size)
 }
 
 // permanentError is a failure that opening the input again would not cure.
@@ -67,26 +88,44 @@ func (s *source) openInput(ctx context.Context) (input, error) {
 	if err != nil {
 		return nil, err
 	}
-	path, _ := capturefile.SplitSignals(st.location)
-	switch st.kind = k; k {
-	case capturefile.StandardInput:
-		return openStandardInput()
-	case capturefile.Pipe:
-		return openFIFO(path)
-	case capturefile.Device:
-		return openDevice(path, st.dma, st.blockSize)
-	case capturefile.UDP:
-		return openUDP(st.location, st.packets, &s.packetStats)
-	case capturefile.TCP:
-		return openTCP(ctx, st.location)
+	st.kind = k
+	in, readSize, err := s.openKind(ctx)
+	if err != nil || !st.readsAhead() {
+		return in, err
 	}
-	file, err := capturefile.Open(st.location)
-	return &fileInput{file}, err
+	return newReadAhead(in, readSize, s.spell)
 }
 
-type fileInput struct{ *capturefile.File }
+// readsAhead reports whether the input is a camera's bytes as they come.
+func (st *state) readsAhead() bool {
+	return st.kind == capturefile.Device || st.kind == capturefile.UDP || st.live && st.rate == 0 && st.kind != capturefile.Regular
+}
 
-func (f *fileInput) read(_ context.Context, dst []byte) (block, error) {
-	n, err := io.ReadAtLeast(f.File, dst, 1)
-	return block{size: n}, err
+// spell is constant for paced bytes, which are a replay and lose nothing in a pause.
+func (s *source) spell() uint64 {
+	if s.paced.Load() {
+		return 1
+	}
+	return s.el.PlayingSpell()
+}
+
+func (s *source) openKind(ctx context.Context) (in input, readSize int, err error) {
+	st := &s.state
+	path, _ := capturefile.SplitSignals(st.location)
+	switch readSize = st.blockSize; st.kind {
+	case capturefile.StandardInput:
+		in, err = openStandardInput()
+	case capturefile.Pipe:
+		in, err = openFIFO(path)
+	case capturefile.Device:
+		in, err = openDevice(path, st.dma)
+	case capturefile.UDP:
+		in, err = openUDP(st.location, st.packets, &s.packetStats)
+		readSize = defaultBlockSize
+	case capturefile.TCP:
+		in, err = openTCP(ctx, st.location)
+	default:
+		in, err = openFile(st.location)
+	}
+	return in, readSize, err
 }

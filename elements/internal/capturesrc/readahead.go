@@ -24,11 +24,13 @@ const (
 
 // readAhead keeps a read waiting on an input while the pipeline works on the last one, as neither
 // a DMA engine nor a UDP sender waits for its reader. It reads on a thread and into memory of its
-// own, so a driver that will not be interrupted can be left behind.
+// own, so a driver that will not be interrupted can be left behind. It reads through a pause too,
+// and drops those bytes, which would otherwise come late.
 type readAhead struct {
 	in       input
 	readSize int
 	memory   []byte
+	spell    func() uint64 // of playing; 0 in a pause
 
 	begin  func()
 	stop   context.CancelFunc
@@ -43,19 +45,20 @@ type readAhead struct {
 
 type queued struct {
 	block
-	data []byte
-	err  error
+	data  []byte
+	err   error
+	spell uint64
 }
 
 // newReadAhead takes the input over, and closes it even if it fails.
-func newReadAhead(in input, readSize int) (input, error) {
+func newReadAhead(in input, readSize int, spell func() uint64) (input, error) {
 	memory, err := unix.Mmap(-1, 0, max(queueBytes, 3*aligned(readSize)), unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|unix.MAP_ANONYMOUS)
 	if err != nil {
 		return nil, errors.Join(fmt.Errorf("no memory to read into: %w", err), in.Close())
 	}
 	ctx, stop := context.WithCancel(context.Background())
 	r := &readAhead{
-		in: in, readSize: readSize, memory: memory, stop: stop,
+		in: in, readSize: readSize, memory: memory, spell: spell, stop: stop,
 		done: make(chan struct{}), queue: make(chan queued, queueBlocks), freed: make(chan struct{}, queueBlocks),
 	}
 	// Not before the pipeline plays, or the queue would fill with stale bytes.
@@ -76,16 +79,22 @@ func (r *readAhead) run(ctx context.Context) {
 	defer r.in.Close()
 	r.lockThreadAndBlockSignals()
 	space := ring{size: len(r.memory), freed: r.freed}
-	for {
+	for end := int64(0); ; {
 		start, ok := space.reserve(ctx, r.readSize)
 		if !ok {
 			return
 		}
 		dst := r.memory[start:][:r.readSize]
 		b, err := r.guardedRead(ctx, dst)
+		b.offset = b.offsetAfter(end)
+		end = b.end()
+		spell := r.spell()
+		if spell == 0 && err == nil {
+			continue
+		}
 		b.arrived = time.Now()
 		space.use(start, aligned(b.size))
-		r.queue <- queued{b, dst[:b.size], err}
+		r.queue <- queued{b, dst[:b.size], err, spell}
 		if err != nil {
 			return
 		}
@@ -128,10 +137,13 @@ func (r *readAhead) read(ctx context.Context, dst []byte) (block, error) {
 		}
 	}
 	q := r.current
+	if q.spell != r.spell() {
+		q.block, q.data = block{}, nil
+	}
 	q.size = copy(dst, q.data)
 	if r.pending = q.size < len(q.data) || q.err != nil; r.pending {
 		q.isPacket = false
-		r.current = queued{block{arrived: q.arrived}, q.data[q.size:], q.err}
+		r.current = queued{block{arrived: q.arrived, offset: q.end()}, q.data[q.size:], q.err, q.spell}
 	} else {
 		r.freed <- struct{}{}
 	}

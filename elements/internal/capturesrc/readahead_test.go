@@ -25,7 +25,7 @@ func (s stubbornDriver) Close() error { close(s.closed); return nil }
 
 func TestAReadWaitsWhileTheLastIsParsedAndCanBeLeftBehind(t *testing.T) {
 	driver := stubbornDriver{make(chan struct{}), make(chan string), make(chan struct{})}
-	in, err := newReadAhead(driver, 8)
+	in, err := newReadAhead(driver, 8, playing)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -69,7 +69,7 @@ func (unevenDriver) Close() error { return nil }
 func TestAFullQueueLosesNothing(t *testing.T) {
 	want := make([]byte, 3*queueBytes)
 	_, _ = rand.NewChaCha8([32]byte{}).Read(want)
-	in, err := newReadAhead(unevenDriver{bytes.NewReader(want), rand.New(rand.NewPCG(1, 2))}, 3<<20+2)
+	in, err := newReadAhead(unevenDriver{bytes.NewReader(want), rand.New(rand.NewPCG(1, 2))}, 3<<20+2, playing)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -84,3 +84,5 @@ func TestAFullQueueLosesNothing(t *testing.T) {
 		}
 	}
 }
+
+func playing() uint64 { return 1 }

@@ -78,7 +78,7 @@ func openUDP(location string, format datagram.Format, stats *packetStats) (input
 	if u.socket, err = listen(location); err != nil {
 		return nil, fmt.Errorf("cannot listen on %s: %w", location, err)
 	}
-	return newReadAhead(u, defaultBlockSize)
+	return u, nil
 }
 
 func (u *udpInput) keep(piece datagram.Piece) {

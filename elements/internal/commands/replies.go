@@ -6,21 +6,33 @@ import (
 	"github.com/camtap/camtap/elements/internal/gstkit"
 )
 
-// awaited holds a func(gstkit.Structure) for each id. [NewID] makes those unique in the process.
+// awaited holds a listener for each id. [NewID] makes those unique in the process.
 var awaited sync.Map
+
+type listener struct {
+	hear  func(reply gstkit.Structure)
+	relay *gstkit.Element
+}
 
 // Await has the reply to one command passed to hear, on the replier's thread and after the bus has it.
 // The reply that travels with the frames would never come from a camera that has no video.
-func Await(id uint, hear func(reply gstkit.Structure)) (cancel func()) {
-	awaited.Store(id, hear)
+func Await(id uint, hear func(reply gstkit.Structure)) (cancel func()) { return AwaitAt(nil, id, hear) }
+
+// AwaitAt is Await for an element that sends the reply downstream itself, should the replier's stream have ended.
+func AwaitAt(relay *gstkit.Element, id uint, hear func(reply gstkit.Structure)) (cancel func()) {
+	awaited.Store(id, listener{hear, relay})
 	return func() { awaited.Delete(id) }
 }
 
 // SendReply gives a reply to the stream, the bus and whoever awaits it.
 func SendReply(el *gstkit.Element, reply gstkit.Structure) {
-	el.SendDownstream(reply)
+	sent := el.SendDownstream(reply)
 	el.Post(reply)
-	if hear, ok := awaited.LoadAndDelete(ID(reply)); ok {
-		hear.(func(gstkit.Structure))(reply)
+	if entry, ok := awaited.LoadAndDelete(ID(reply)); ok {
+		l := entry.(listener)
+		if !sent && l.relay != nil {
+			l.relay.SendDownstream(reply)
+		}
+		l.hear(reply)
 	}
 }

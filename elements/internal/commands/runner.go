@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -27,10 +26,10 @@ type Runner struct {
 
 	announced control.Pixels // the streaming thread's
 
-	mu       sync.Mutex
-	seen     [64]uint32 // the latest events, since a tee can deliver one twice
-	nextSeen int
-	polls    map[string]pollState
+	unanswered, startupsLeft atomic.Int64
+
+	mu    sync.Mutex
+	polls map[string]pollState
 }
 
 type pollState struct{ waiting, failing bool }
@@ -63,6 +62,7 @@ func (r *Runner) Start(camera *control.Camera, options control.Options, edits ..
 			own.OnStartup(call, result, err)
 		}
 		r.reply(NewID(), call.String(), result, err)
+		r.startupsLeft.Add(-1)
 		if err != nil {
 			r.el.Warn(fmt.Errorf("start-up command %q: %w", call, err))
 		}
@@ -93,6 +93,7 @@ func (r *Runner) Start(camera *control.Camera, options control.Options, edits ..
 	r.polls = map[string]pollState{}
 	r.mu.Unlock()
 	r.announced = control.Pixels{}
+	r.startupsLeft.Store(int64(len(options.Startup)))
 
 	session, err := control.Open(camera, options)
 	r.session.Store(session)
@@ -122,8 +123,7 @@ func (r *Runner) Report(s *survey.Survey, camera *control.Camera) {
 	}
 }
 
-// Flush waits until the commands given so far have been answered. An element
-// calls it before it ends its stream, so that their replies come before the end.
+// Flush waits until the commands and polls given so far have been answered.
 func (r *Runner) Flush(ctx context.Context) {
 	if session := r.Session(); session != nil {
 		_ = session.Flush(ctx) // Each command reports its own failure.
@@ -137,7 +137,7 @@ func (r *Runner) UpstreamEvent(event gstkit.Event) (consumed bool) {
 	if session == nil || !event.Is(Command) {
 		return false
 	}
-	if r.isRepeat(event.Seqnum()) {
+	if r.el.IsRepeat(event) {
 		return true
 	}
 	content := event.Structure()
@@ -149,21 +149,15 @@ func (r *Runner) UpstreamEvent(event gstkit.Event) (consumed bool) {
 	return true
 }
 
-func (r *Runner) isRepeat(seqnum uint32) bool {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	if slices.Contains(r.seen[:], seqnum) {
-		return true
-	}
-	r.seen[r.nextSeen], r.nextSeen = seqnum, (r.nextSeen+1)%len(r.seen)
-	return false
-}
-
 // Submit queues a command line. Exactly one reply follows, whatever goes wrong.
 func (r *Runner) Submit(id uint, line string) { r.submit(id, line, false) }
 
 func (r *Runner) submit(id uint, line string, startup bool) {
-	answer := func(result control.Result, err error) { r.reply(id, line, result, err) }
+	r.unanswered.Add(1)
+	answer := func(result control.Result, err error) {
+		r.reply(id, line, result, err)
+		r.unanswered.Add(-1)
+	}
 	session := r.Session()
 	if session == nil {
 		answer(control.Result{}, control.ErrClosed)

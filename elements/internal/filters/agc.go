@@ -149,15 +149,13 @@ func (f *thermalAGC) Transform(in, out *gstkit.Frame) error {
 	f.levels, f.shown = levels, &scale
 	f.mu.Unlock()
 
-	values := make(gstkit.Array, 0, 255/levelStep+1)
-	for grey := 0; grey <= 255; grey += levelStep {
-		values = append(values, scale.Value(levels[grey]))
+	var values [255/levelStep + 1]float64
+	for i := range values {
+		values[i] = scale.Value(levels[i*levelStep])
 	}
-	facts := gstkit.NewStructure("", "agc-levels", values, "agc-unit", scale.Unit())
-	if meta.Withheld != "" {
-		facts = facts.With("agc-withheld", string(meta.Withheld))
+	if facts := out.EditFacts().Floats("agc-levels", values[:]).Text("agc-unit", scale.Unit()); meta.Withheld != "" {
+		facts.Text("agc-withheld", string(meta.Withheld))
 	}
-	out.AddFacts(facts)
 
 	meta.Meaning, meta.Counts = framemeta.Meaning{}, framemeta.Counts{}
 	// Held only for isotherms, as a queue downstream would then keep the source's buffers.

@@ -105,15 +105,16 @@ func (f *thermalCentroid) Inspect(frame *gstkit.Frame) error {
 	f.mu.Unlock()
 	meta.AttachTo(frame.Buffer)
 
-	facts := gstkit.NewStructure("", "centroid-area", c.Area)
-	message := gstkit.NewStructure("camtap-centroid", "found", c.Area > 0)
-	if c.Area > 0 {
-		facts = facts.With("centroid-x", c.X, "centroid-y", c.Y)
-		message = message.With("x", c.X, "y", c.Y)
+	if facts := frame.EditFacts().Int("centroid-area", c.Area); c.Area > 0 {
+		facts.Float("centroid-x", c.X).Float("centroid-y", c.Y)
 	}
-	frame.AddFacts(facts)
 	if f.limiter.due(frame, s.messages) {
-		f.el.Post(stamp(message.With("area", c.Area, "threshold", scale.Value(c.Threshold), "unit", scale.Unit()), frame))
+		f.el.PostFields("camtap-centroid", func(m gstkit.Fields) {
+			if m.Bool("found", c.Area > 0); c.Area > 0 {
+				m.Float("x", c.X).Float("y", c.Y)
+			}
+			stamp(m.Int("area", c.Area).Float("threshold", scale.Value(c.Threshold)).Text("unit", scale.Unit()), frame)
+		})
 	}
 	return nil
 }

@@ -70,6 +70,6 @@ func (f *thermalDenoise) Transform(in, out *gstkit.Frame) error {
 	meta.AttachTo(out.Buffer)
 	return f.output.write(out, func(dst imaging.Plane[uint16]) {
 		result := f.filter.Process(dst, src, s)
-		out.AddFacts(gstkit.NewStructure("", "noise", result.Noise, "dead-pixels", result.Repaired))
+		out.EditFacts().Float("noise", result.Noise).Int("dead-pixels", result.Repaired)
 	})
 }

@@ -116,14 +116,15 @@ func (f *thermalMeasure) Inspect(frame *gstkit.Frame) error {
 
 	meta.Readings = framemeta.Readings{Report: *report, View: meta.View}
 	meta.AttachTo(frame.Buffer)
-	description := describeReport(report, doubt)
-	frame.AddFacts(description)
+	describeReport(frame.EditFacts(), report, doubt)
 	for _, change := range report.Changes {
-		f.el.Post(stamp(gstkit.NewStructure("camtap-alarm", "region", change.Region, "kind", change.Kind.String(), "active", change.Active,
-			"value", change.Value, "over-range", change.OverRange, "limit", change.Limit, "unit", scale.Unit()), frame))
+		f.el.PostFields("camtap-alarm", func(m gstkit.Fields) {
+			stamp(m.Text("region", change.Region).Text("kind", change.Kind.String()).Bool("active", change.Active).Float("value", change.Value).
+				Bool("over-range", change.OverRange).Float("limit", change.Limit).Text("unit", scale.Unit()), frame)
+		})
 	}
 	if f.limiter.due(frame, s.messages) {
-		f.el.Post(stamp(description, frame))
+		f.el.PostFields("camtap-measure", func(m gstkit.Fields) { stamp(describeReport(m, report, doubt), frame) })
 	}
 	return nil
 }
@@ -178,7 +179,9 @@ func (f *thermalMeasure) remember(src imaging.Plane[uint16], report *measure.Rep
 	f.snapshot.Plane.Resize(src.Width, src.Height)
 	imaging.Copy(f.snapshot.Plane, src)
 	f.snapshot.Scale, f.snapshot.Depth = report.Scale, f.input.depth
-	f.latest = report.Clone()
+	regions := append(f.latest.Regions[:0], report.Regions...)
+	f.latest = *report
+	f.latest.Regions, f.latest.Changes = regions, nil
 	for _, change := range report.Changes {
 		alarm := api.Alarm{
 			ID: 1, Time: time.Now().UTC().Truncate(time.Millisecond), Region: change.Region, Kind: change.Kind.String(),

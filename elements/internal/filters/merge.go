@@ -50,6 +50,9 @@ type dualCCDMerge struct {
 
 	frames, unpaired atomic.Uint64
 	flushing         [2]atomic.Bool
+	// seeking is set while a flushing seek goes to each input in turn, and flushDue for one that it has not reached.
+	seeking  atomic.Bool
+	flushDue [2]atomic.Bool
 	// progress wakes an input that waits for the other.
 	progress chan struct{}
 
@@ -109,6 +112,10 @@ func (m *dualCCDMerge) DownstreamEvent(pad *gstkit.Pad, event gstkit.Event) (con
 	if event.Type() == gstkit.EventFlushStart {
 		// Without the lock: a push that holds it returns only once this has gone on.
 		m.flushing[own].Store(true)
+		m.flushDue[own].Store(false)
+		if m.seeking.Swap(false) {
+			m.flushDue[other].Store(true)
+		}
 		return m.flushing[other].Load(), nil
 	}
 	m.mu.Lock()
@@ -122,14 +129,18 @@ func (m *dualCCDMerge) DownstreamEvent(pad *gstkit.Pad, event gstkit.Event) (con
 		in.info, err = gstkit.NewVideoInfo(event.Caps())
 	case gstkit.EventSegment:
 		in.segment = event.Segment()
+		m.out.timed = m.out.timed && own != dualccd.BW1
 	case gstkit.EventGap:
 	case gstkit.EventFlushStop:
 		m.pairer.Reset()
 		*in = mergeInput{stream: in.stream, info: in.info}
-		m.out.timed = false
+		m.out.flush()
 		m.flushing[own].Store(false)
-		return m.flushing[other].Load(), nil
+		return m.inFlush(other), nil
 	case gstkit.EventEOS:
+		if !m.awaitFlush(pad) {
+			return true, nil
+		}
 		in.ended = true
 		m.pairer.End(own)
 		return true, m.finish(other)
@@ -140,6 +151,49 @@ func (m *dualCCDMerge) DownstreamEvent(pad *gstkit.Pad, event gstkit.Event) (con
 		return m.pairer.OneLink && own == dualccd.BW2, nil
 	}
 	return true, err
+}
+
+// Seek sends a seek to both inputs. Two sources flush one after the other, and
+// meanwhile the new frames of the first must not meet the old ones of the second.
+func (m *dualCCDMerge) Seek(seek gstkit.Seek) bool {
+	m.seeking.Store(seek.Flushes())
+	first := m.el.Pad(sensorPads[dualccd.BW1]).SendSeek(seek)
+	done := first && m.el.Pad(sensorPads[dualccd.BW2]).SendSeek(seek)
+	m.seeking.Store(false)
+	for sensor := range m.flushDue {
+		if m.flushDue[sensor].Load() && !m.flushing[1-sensor].Load() {
+			m.el.Pad("src").PushFlushStop()
+		}
+		m.flushDue[sensor].Store(false)
+	}
+	return done
+}
+
+func (m *dualCCDMerge) inFlush(sensor dualccd.Sensor) bool {
+	return m.flushing[sensor].Load() || m.flushDue[sensor].Load()
+}
+
+// awaitFlush holds an input back until the other's flush is over. It reports false if the input's data is stale.
+func (m *dualCCDMerge) awaitFlush(pad *gstkit.Pad) bool {
+	own, other := sensorsOf(pad)
+	for m.inFlush(other) && !m.inFlush(own) && !pad.Flushing() {
+		m.mu.Unlock()
+		time.Sleep(time.Millisecond)
+		m.mu.Lock()
+	}
+	return !m.inFlush(own) && !pad.Flushing()
+}
+
+// Offer gives the format of HDR, or else that of the input.
+func (m *dualCCDMerge) Offer(*gstkit.Pad) (offer gstkit.Caps) {
+	greys := gstkit.Caps{gstkit.NewStructure("video/x-raw", "format", grey16)}
+	if gstkit.Load(m.el, &m.settings).mode == dualccd.HDR {
+		return greys
+	}
+	for _, format := range m.el.Pad(sensorPads[dualccd.BW1]).PeerCaps(gstkit.ParseCaps(anyGrey)) {
+		offer = append(offer, greys[0].With("format", format.Value("format")))
+	}
+	return offer
 }
 
 // shareLink reports whether two streams are the two outputs of one parser.
@@ -174,6 +228,9 @@ func (m *dualCCDMerge) Chain(pad *gstkit.Pad, buffer gstkit.Buffer) error {
 	}
 	m.mu.Lock()
 	defer m.mu.Unlock()
+	if !m.awaitFlush(pad) {
+		return nil
+	}
 	in := &m.inputs[own]
 	if in.info == nil {
 		return gstkit.ErrNotNegotiated
@@ -183,10 +240,14 @@ func (m *dualCCDMerge) Chain(pad *gstkit.Pad, buffer gstkit.Buffer) error {
 		m.pairer.Period = in.period(buffer, m.pairer.Mode)
 	}
 	m.pairer.Push(dualccd.Frame[heldFrame]{Value: heldFrame{buffer.Ref(), in.info}, Sensor: own, Time: at})
-	if err := m.drain(); err != nil {
-		return err
+	err := m.drain()
+	if err == nil {
+		err = m.awaitRoom(pad)
 	}
-	return m.awaitRoom(pad)
+	if isFlow(err) && m.flushDue[own].Load() {
+		return nil // its source must go on, should it refuse the seek
+	}
+	return err
 }
 
 // awaitRoom holds an input back while it is far ahead of the other.

@@ -20,16 +20,13 @@ type mergeInput struct {
 	intervals [7]time.Duration
 }
 
-// timeOf returns a frame's running time. A frame with none follows the last.
+// timeOf returns a frame's time since the pipeline began to play. A frame with none follows the last.
 func (in *mergeInput) timeOf(buffer gstkit.Buffer) time.Duration {
-	at := gstkit.NoTime
-	if pts := buffer.PTS(); pts != gstkit.NoTime {
-		at = in.segment.RunningTime(pts)
-	}
-	switch {
-	case in.frames == 0:
-		at = max(at, 0)
-	case at == gstkit.NoTime:
+	var at time.Duration
+	switch pts := buffer.PTS(); {
+	case pts != gstkit.NoTime:
+		at = in.segment.Elapsed(pts)
+	case in.frames > 0:
 		at = in.last + in.statedPeriod(buffer)
 	}
 	in.intervals[in.frames%len(in.intervals)] = at - in.last

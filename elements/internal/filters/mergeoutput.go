@@ -19,12 +19,21 @@ type mergeOutput struct {
 	timed   bool
 	discont bool
 	last    time.Duration
+	segment gstkit.Segment
+	// number is that of the next frame, and expected the number that each input's next should have.
+	number   uint64
+	expected [2]uint64
+	sentAny  bool // since the last flush
 
 	merger    dualccd.Merger
 	exposures [2]gstkit.Frame
 	converted [2]counts
 	merged    gstkit.Frame
 	depth     int
+}
+
+func (o *mergeOutput) flush() {
+	o.timed, o.sentAny, o.number, o.expected = false, false, 0, [2]uint64{}
 }
 
 // framesPerPeriod is how many frames each mode sends for one of BW1's.
@@ -77,7 +86,7 @@ func (m *dualCCDMerge) send(group []dualccd.Frame[heldFrame]) error {
 		}
 		buffer := frame.Value.buffer.Share()
 		buffer.AddFacts(facts)
-		if err := m.push(buffer, frame.Time); err != nil {
+		if err := m.push(buffer, frame); err != nil {
 			return err
 		}
 	}
@@ -104,17 +113,40 @@ func (m *dualCCDMerge) announce(info *gstkit.VideoInfo) error {
 		m.el.SetLatency(m.pairer.Period * time.Duration(factor.Den))
 	}
 	if !o.timed {
-		src.PushSegment(gstkit.Segment{})
-		o.timed, o.discont, o.last = true, true, -1
+		o.segment, o.timed = m.inputs[dualccd.BW1].segment, true
+		src.PushSegment(o.segment)
 	}
 	return nil
 }
 
-func (m *dualCCDMerge) push(buffer gstkit.Buffer, at time.Duration) error {
+// numberOf skips as many numbers as the frame's input has skipped, or this element has dropped of it.
+func (m *dualCCDMerge) numberOf(from dualccd.Frame[heldFrame]) uint64 {
+	o, offset := &m.out, from.Value.buffer.Offset()
+	// In PIV, BW2 has frames that are meant to be left out.
+	if from.Value.buffer.Numbered() && (from.Sensor == dualccd.BW1 || m.pairer.Mode == dualccd.Interleave) {
+		skipped := offset - min(offset, o.expected[from.Sensor])
+		if m.pairer.Mode == dualccd.PIV {
+			skipped += skipped / 2
+		}
+		if !o.sentAny && m.pairer.Mode == dualccd.Interleave {
+			skipped, o.expected[1-from.Sensor] = 2*skipped, offset
+		}
+		o.number, o.expected[from.Sensor] = o.number+skipped, offset+1
+	}
+	o.number++
+	return o.number - 1
+}
+
+// push sends a buffer in the place of an input's frame.
+func (m *dualCCDMerge) push(buffer gstkit.Buffer, from dualccd.Frame[heldFrame]) error {
 	o, factor := &m.out, framesPerPeriod[m.pairer.Mode]
-	o.last = max(at, o.last+1)
-	buffer.SetTime(o.last, m.pairer.Period*time.Duration(factor.Den)/time.Duration(factor.Num))
-	buffer.SetOffset(m.frames.Add(1) - 1)
+	buffer.SetOffset(m.numberOf(from))
+	if !o.sentAny {
+		o.sentAny, o.discont, o.last = true, true, from.Time-1
+	}
+	o.last = max(from.Time, o.last+1)
+	buffer.SetTime(max(0, o.segment.TimestampAt(o.last)), m.pairer.Period*time.Duration(factor.Den)/time.Duration(factor.Num))
+	m.frames.Add(1)
 	buffer.Unmark(gstkit.Discont)
 	if o.discont {
 		buffer.Mark(gstkit.Discont)
@@ -134,6 +166,8 @@ func (m *dualCCDMerge) sendMerged(pair []dualccd.Frame[heldFrame]) error {
 	if err := m.el.Pad("src").NewFrame(&o.merged); err != nil {
 		return err
 	}
+	m.el.FollowControls(o.segment, pair[0].Value.buffer.PTS())
+	o.merged.CopyMetas(pair[0].Value.buffer, true)
 	var planes [2]imaging.Plane[uint16]
 	// BW1 comes last, so that its facts prevail.
 	for _, i := range [...]int{1, 0} {
@@ -161,7 +195,7 @@ func (m *dualCCDMerge) sendMerged(pair []dualccd.Frame[heldFrame]) error {
 	result := o.merger.Merge(dst, planes[0], planes[1], s)
 	m.warnAbout(result)
 	o.merged.AddFacts(gstkit.NewStructure("", "hdr-ratio", result.Ratio, "hdr-gain", result.Gain))
-	return m.push(o.merged.Finish(), pair[0].Time)
+	return m.push(o.merged.Finish(), pair[0])
 }
 
 func (m *dualCCDMerge) hdrSettings(info *gstkit.VideoInfo, planes [2]imaging.Plane[uint16]) (dualccd.Settings, error) {

@@ -38,6 +38,6 @@ func (p *messageLimiter) due(frame *gstkit.Frame, s messageSettings) bool {
 }
 
 // stamp adds the fields that tie a message to its frame.
-func stamp(message gstkit.Structure, frame *gstkit.Frame) gstkit.Structure {
-	return message.With("timestamp", uint64(frame.PTS()), "corrupted", frame.Has(gstkit.Corrupted))
+func stamp(message gstkit.Fields, frame *gstkit.Frame) {
+	message.Uint64("timestamp", uint64(frame.PTS())).Bool("corrupted", frame.Has(gstkit.Corrupted))
 }

@@ -56,3 +56,5 @@ gint kit_attachment(GstBuffer *buffer) {
   GstMeta *meta = gst_buffer_get_meta(buffer, info->api);
   return meta ? ((AttachmentMeta *)meta)->index : -1;
 }
+
+gboolean kit_is_attachment(GstMeta *meta) { return meta->info == info; }

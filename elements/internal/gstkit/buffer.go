@@ -5,6 +5,7 @@ import "C"
 
 import (
 	"errors"
+	"math"
 	"sync"
 	"time"
 	"unsafe"
@@ -56,7 +57,43 @@ func (b Buffer) Ref() Buffer { return Buffer{C.gst_buffer_ref(b.c)} }
 
 // Share returns an owned buffer with the same memory, whose times, flags and
 // facts may be changed.
-func (b Buffer) Share() Buffer { return Buffer{C.gst_buffer_copy(b.c)} }
+func (b Buffer) Share() Buffer { return Buffer{C.kit_share(b.c)} }
+
+// CopyMetas adds those of another buffer that still hold for new pixels: with sameGeometry,
+// the ones that tell of places too. Call it before adding facts.
+func (b Buffer) CopyMetas(from Buffer, sameGeometry bool) {
+	if from.Valid() {
+		C.kit_copy_metas(b.c, from.c, cbool(sameGeometry))
+	}
+}
+
+// Metas returns an owned buffer that has only b's metas, or no buffer if there are none.
+func (b Buffer) Metas() (metas Buffer) {
+	if b.Valid() && C.kit_has_metas(b.c) != 0 {
+		metas = NewBuffer(nil)
+		metas.CopyMetas(b, false)
+	}
+	return metas
+}
+
+// CaptureTime is the time of day in the buffer's reference timestamp, or zero.
+func (b Buffer) CaptureTime() time.Time {
+	if meta := C.gst_buffer_get_reference_timestamp_meta(b.c, C.kit_unix_time()); meta != nil {
+		return time.Unix(0, int64(meta.timestamp))
+	}
+	return time.Time{}
+}
+
+// StampCapture gives a buffer that has no [Buffer.CaptureTime] the time of day at this running time.
+func (el *Element) StampCapture(b Buffer, runningTime time.Duration) {
+	if runningTime == NoTime || !b.CaptureTime().IsZero() {
+		return
+	}
+	if now := el.RunningTime(); now != NoTime {
+		captured := time.Now().Add(-max(0, now-runningTime))
+		C.gst_buffer_add_reference_timestamp_meta(b.c, C.kit_unix_time(), C.GstClockTime(captured.UnixNano()), C.GST_CLOCK_TIME_NONE)
+	}
+}
 
 // Release gives up an owned buffer, if there is one, and leaves b empty.
 func (b *Buffer) Release() {
@@ -83,12 +120,18 @@ func (b Buffer) SetTime(pts, duration time.Duration) {
 	b.c.pts, b.c.duration = C.GstClockTime(pts), C.GstClockTime(duration)
 }
 
-// Offset is the number of a video buffer's frame.
+// NoOffset is the offset of a frame whose number is not known.
+const NoOffset = math.MaxUint64
+
+// Offset is the number of a video buffer's frame, or NoOffset.
 func (b Buffer) Offset() uint64 { return uint64(b.c.offset) }
+
+// Numbered reports whether Offset is a frame's number. Some elements count bytes in it.
+func (b Buffer) Numbered() bool { return b.c.offset != NoOffset && b.c.offset_end == b.c.offset+1 }
 
 // SetOffset numbers a video buffer's frame.
 func (b Buffer) SetOffset(frame uint64) {
-	b.c.offset, b.c.offset_end = C.guint64(frame), C.guint64(frame+1)
+	b.c.offset, b.c.offset_end = C.guint64(frame), C.guint64(max(frame, frame+1))
 }
 
 // Has reports whether any of these flags is set.
@@ -138,10 +181,13 @@ func (b Buffer) Facts() Structure {
 
 // AddFacts sets these fields in the frame's meta, beside those that it has.
 // The structure's name is not used.
-func (b Buffer) AddFacts(facts Structure) {
+func (b Buffer) AddFacts(facts Structure) { facts.copyInto(b.EditFacts().c) }
+
+// EditFacts lends the fields of the frame's meta, which it adds if need be.
+func (b Buffer) EditFacts() Fields {
 	meta := C.gst_buffer_get_custom_meta(b.c, fieldName(MetaName))
 	if meta == nil {
 		meta = C.gst_buffer_add_custom_meta(b.c, fieldName(MetaName))
 	}
-	facts.copyInto(C.gst_custom_meta_get_structure(meta))
+	return Fields{C.gst_custom_meta_get_structure(meta)}
 }

@@ -27,8 +27,23 @@ static GstPad *request_new_pad(GstElement *element, GstPadTemplate *template, co
 }
 
 static GstFlowReturn source_create(GstBaseSrc *source, guint64 offset, guint size, GstBuffer **buffer) {
-  return kitCreate(GST_ELEMENT(source), buffer);
+  GstFlowReturn result = kitCreate(GST_ELEMENT(source), buffer);
+  guint64 stop = source->segment.stop;
+  if (result == GST_FLOW_OK && source->segment.format == GST_FORMAT_BYTES && stop - offset < gst_buffer_get_size(*buffer))
+    gst_buffer_set_size(*buffer, stop - offset);
+  return result;
 }
+
+/* Events go out from here, as the base class has by now sent the segment, and cannot drop the buffer any more. */
+static GstPadProbeReturn source_sends(GstPad *pad, GstPadProbeInfo *info, gpointer unused) {
+  gboolean is_buffer = GST_PAD_PROBE_INFO_TYPE(info) & GST_PAD_PROBE_TYPE_BUFFER;
+  if (is_buffer || GST_EVENT_TYPE(GST_PAD_PROBE_INFO_EVENT(info)) == GST_EVENT_EOS)
+    kitSourceSends(pad, !is_buffer);
+  return GST_PAD_PROBE_OK;
+}
+
+static gboolean source_is_seekable(GstBaseSrc *source) { return kitIsSeekable(GST_ELEMENT(source)); }
+static gboolean source_do_seek(GstBaseSrc *source, GstSegment *segment) { return kitMoveSource(GST_ELEMENT(source), segment); }
 
 static gboolean source_negotiate(GstBaseSrc *source) {
   kitStalePool(source->srcpad);
@@ -46,6 +61,11 @@ static gboolean source_unlock(GstBaseSrc *source) { return kitInterrupt(GST_ELEM
 static gboolean source_unlock_stop(GstBaseSrc *source) { return kitInterrupt(GST_ELEMENT(source), FALSE); }
 
 static gboolean source_query(GstBaseSrc *source, GstQuery *query) {
+  if (GST_QUERY_TYPE(query) == GST_QUERY_SCHEDULING) { /* the base class would offer to be pulled from */
+    gst_query_set_scheduling(query, source_is_seekable(source) ? GST_SCHEDULING_FLAG_SEEKABLE : 0, 1, -1, 0);
+    gst_query_add_scheduling_mode(query, GST_PAD_MODE_PUSH);
+    return TRUE;
+  }
   gboolean answered = GST_BASE_SRC_CLASS(PARENT(source))->query(source, query);
   if (answered && GST_QUERY_TYPE(query) == GST_QUERY_LATENCY)
     kitAddLatency(GST_ELEMENT(source), query);
@@ -72,7 +92,20 @@ static gboolean filter_set_info(GstVideoFilter *filter, GstCaps *in, GstVideoInf
   return kitConfigureFilter(GST_ELEMENT(filter), in, out);
 }
 
-static void filter_before(GstBaseTransform *filter, GstBuffer *buffer) { kitBeforeFrame(GST_ELEMENT(filter), buffer); }
+static void filter_before(GstBaseTransform *filter, GstBuffer *buffer) {
+  kit_follow_controls(GST_ELEMENT(filter), filter->segment, GST_BUFFER_PTS(buffer));
+  kitBeforeFrame(GST_ELEMENT(filter), buffer);
+}
+
+static gboolean filter_transform_meta(GstBaseTransform *filter, GstBuffer *out, GstMeta *meta, GstBuffer *in) {
+  GstVideoInfo *from = &GST_VIDEO_FILTER(filter)->in_info, *to = &GST_VIDEO_FILTER(filter)->out_info;
+  return kit_meta_holds(meta, from->width == to->width && from->height == to->height && kit_crop(in, from->width, from->height).w == 0);
+}
+
+static GstFlowReturn inspector_prepare(GstBaseTransform *filter, GstBuffer *in, GstBuffer **out) {
+  *out = gst_base_transform_is_passthrough(filter) || gst_buffer_is_writable(in) ? in : kit_share(in);
+  return GST_FLOW_OK;
+}
 
 static GstFlowReturn filter_transform(GstBaseTransform *filter, GstBuffer *in, GstBuffer *out) {
   return kitTransform(GST_ELEMENT(filter), in, out);
@@ -125,6 +158,9 @@ static void init_filter_class(GstBaseTransformClass *filter, gboolean inspector)
   filter->transform_ip = inspector ? filter_inspect : NULL;
   filter->propose_allocation = inspector ? inspector_propose_allocation : filter_propose_allocation;
   filter->src_event = filter_src_event;
+  filter->transform_meta = filter_transform_meta;
+  if (inspector)
+    filter->prepare_output_buffer = inspector_prepare;
 }
 
 static void class_init(gpointer klass, gpointer data) {
@@ -148,6 +184,8 @@ static void class_init(gpointer klass, gpointer data) {
     source->unlock = source_unlock;
     source->unlock_stop = source_unlock_stop;
     source->query = source_query;
+    source->is_seekable = source_is_seekable;
+    source->do_seek = source_do_seek;
   } else if (base == KIT_SINK) {
     GstBaseSinkClass *sink = klass;
     sink->set_caps = sink_set_caps;
@@ -198,49 +236,17 @@ static gboolean any_caps_query(GstPad *pad, GstObject *parent, GstQuery *query) 
 
 void kit_accept_any(GstPad *pad) { gst_pad_set_query_function(pad, any_caps_query); }
 
-#define FIND_QUERY "camtap-find"
-
-static G_DEFINE_QUARK(camtap-query-function, query_function)
-
-/* Adds the element to a find query, and fails it so that it goes on to every branch. */
-static gboolean hooked_query(GstPad *pad, GstObject *parent, GstQuery *query) {
-  const GstStructure *content = GST_QUERY_TYPE(query) == GST_QUERY_CUSTOM ? gst_query_get_structure(query) : NULL;
-  if (!content || !gst_structure_has_name(content, FIND_QUERY))
-    return ((GstPadQueryFunction)g_object_get_qdata(G_OBJECT(pad), query_function_quark()))(pad, parent, query);
-  const GValue *value = gst_structure_get_value(content, "found");
-  GPtrArray *found = G_VALUE_HOLDS(value, G_TYPE_PTR_ARRAY) ? g_value_get_boxed(value) : NULL;
-  if (found && !g_ptr_array_find(found, parent, NULL)) {
-    g_ptr_array_add(found, gst_object_ref(parent));
-    gst_pad_query_default(pad, parent, query);
-  }
-  return FALSE;
-}
-
-static gboolean ask_peer(GstElement *element, GstPad *pad, gpointer query) {
-  gst_pad_peer_query(pad, query);
-  return TRUE;
-}
-
-GPtrArray *kit_find(GstElement *element, GstPadDirection side) {
-  GPtrArray *found = g_ptr_array_new_with_free_func(gst_object_unref);
-  GstQuery *query = gst_query_new_custom(GST_QUERY_CUSTOM, gst_structure_new(FIND_QUERY, "found", G_TYPE_PTR_ARRAY, found, NULL));
-  (side == GST_PAD_SINK ? gst_element_foreach_sink_pad : gst_element_foreach_src_pad)(element, ask_peer, query);
-  gst_query_unref(query);
-  return found;
-}
-
 void kit_hook_pad(GstPad *pad, gboolean node) {
   gst_pad_set_event_function(pad, kitEvent);
   if (node && GST_PAD_IS_SINK(pad))
     gst_pad_set_chain_function(pad, kitChain);
   else if (node)
     gst_pad_set_query_function(pad, node_query);
-  g_object_set_qdata(G_OBJECT(pad), query_function_quark(), GST_PAD_QUERYFUNC(pad));
-  gst_pad_set_query_function(pad, hooked_query);
+  else if (GST_IS_BASE_SRC(GST_OBJECT_PARENT(pad)))
+    gst_pad_add_probe(pad, GST_PAD_PROBE_TYPE_BUFFER | GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, source_sends, NULL, NULL);
+  kit_hook_queries(pad);
 }
 
-static void typefind(GstTypeFind *find, gpointer handle) { kitTypefind(find, (guintptr)handle); }
+static void forget_handle(gpointer handle) { kitForgetHandle((guintptr)handle); }
 
-gboolean kit_register_typefinder(GstPlugin *plugin, const char *name, guint rank, GstCaps *caps, guintptr handle) {
-  return gst_type_find_register(plugin, name, rank, typefind, NULL, caps, (gpointer)handle, NULL);
-}
+void kit_set_handle(GstMiniObject *object, GQuark key, guintptr handle) { gst_mini_object_set_qdata(object, key, (gpointer)handle, forget_handle); }

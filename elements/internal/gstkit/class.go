@@ -10,7 +10,7 @@ import (
 	"github.com/go-gst/go-gst/gst"
 )
 
-// Rank orders the elements and typefinders that decodebin may choose.
+// Rank orders the elements that decodebin may choose.
 type Rank uint
 
 // The ranks that GStreamer names.

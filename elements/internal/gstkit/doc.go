@@ -28,8 +28,8 @@
 //		…
 //	}
 //
-// Any element may also be an [Opener], a [Starter], a [DownstreamHandler] or an
-// [UpstreamHandler]. An error returned from any method, or a panic in it,
+// Any element may also be an [Opener], a [Starter], a [Finisher], a [DownstreamHandler] or an
+// [UpstreamHandler]; a source or a node, an [Offerer] or [Finite]. An error returned from any method, or a panic in it,
 // becomes an error on the bus.
 //
 // # Ownership

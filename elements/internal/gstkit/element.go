@@ -35,9 +35,11 @@ type Element struct {
 	properties []*Property
 	notices    []*Notice
 
-	started atomic.Bool
-	latency atomic.Int64
-	inOrder eventQueue
+	started  atomic.Bool
+	latency  atomic.Int64
+	inOrder  eventQueue
+	arrivals eventArrivals
+	lastSeek atomic.Uint32 // the number of the last one that a Seeker carried out
 
 	source sourceState
 	filter filterState
@@ -99,6 +101,10 @@ func kitChangeState(instance *C.GstElement, change C.GstStateChange) C.GstStateC
 		before, undo = el.open, el.close
 	case C.GST_STATE_CHANGE_READY_TO_PAUSED:
 		before, undo = el.start, el.stop
+	case C.GST_STATE_CHANGE_PAUSED_TO_PLAYING:
+		el.source.play()
+	case C.GST_STATE_CHANGE_PLAYING_TO_PAUSED:
+		after = el.source.pause
 	case C.GST_STATE_CHANGE_PAUSED_TO_READY:
 		after = el.stop
 	case C.GST_STATE_CHANGE_READY_TO_NULL:
@@ -118,6 +124,7 @@ func kitChangeState(instance *C.GstElement, change C.GstStateChange) C.GstStateC
 }
 
 func (el *Element) open() error {
+	followHostEnvironment()
 	if err := el.refusedSetting(); err != nil {
 		return err
 	}
@@ -139,13 +146,15 @@ func (el *Element) start() error {
 	if err := el.refusedSetting(); err != nil {
 		return err
 	}
-	el.source.interrupt(false)
+	el.source.start()
+	el.inOrder.restart()
 	if starter, ok := el.impl.(Starter); ok {
 		if err := starter.Start(); err != nil {
 			return err
 		}
 	}
 	el.started.Store(true)
+	el.Infof("started")
 	return nil
 }
 
@@ -156,7 +165,7 @@ func (el *Element) stop() {
 	if starter, ok := el.impl.(Starter); ok {
 		starter.Stop()
 	}
-	el.inOrder.take()
+	el.Infof("stopped")
 	for _, notice := range el.notices {
 		notice.text.Store(nil)
 	}
@@ -164,6 +173,9 @@ func (el *Element) stop() {
 		pad.output.reset()
 	}
 }
+
+// Started reports whether the element is in PAUSED or above.
+func (el *Element) Started() bool { return el.started.Load() }
 
 // Pad returns the pad of this name. It panics if the class has none.
 func (el *Element) Pad(name string) *Pad {
@@ -187,7 +199,11 @@ func kitAddLatency(instance *C.GstElement, query *C.GstQuery) {
 	var live C.gboolean
 	var least, most C.GstClockTime
 	C.gst_query_parse_latency(query, &live, &least, &most)
-	own := C.GstClockTime(instances.get(instance).latency.Load())
+	el := instances.get(instance)
+	if el.class.New.base == C.KIT_SOURCE {
+		most = C.GstClockTime(el.source.buffering())
+	}
+	own := C.GstClockTime(el.latency.Load())
 	if time.Duration(most) != NoTime {
 		most += own
 	}

@@ -4,7 +4,6 @@ package gstkit
 import "C"
 
 import (
-	"sync"
 	"time"
 )
 
@@ -21,6 +20,7 @@ const (
 	EventEOS              EventType = C.GST_EVENT_EOS
 	EventFlushStart       EventType = C.GST_EVENT_FLUSH_START
 	EventFlushStop        EventType = C.GST_EVENT_FLUSH_STOP
+	EventSegmentDone      EventType = C.GST_EVENT_SEGMENT_DONE
 	EventSeek             EventType = C.GST_EVENT_SEEK
 	EventCustomUpstream   EventType = C.GST_EVENT_CUSTOM_UPSTREAM
 	EventCustomDownstream EventType = C.GST_EVENT_CUSTOM_DOWNSTREAM
@@ -48,9 +48,6 @@ func (e Event) Type() EventType { return EventType(e.c._type) }
 // Is reports whether this is the custom event of that name.
 func (e Event) Is(name string) bool { return C.gst_event_has_name(e.c, fieldName(name)) != 0 }
 
-// Seqnum is shared by the copies of one event that come by different branches.
-func (e Event) Seqnum() uint32 { return uint32(C.gst_event_get_seqnum(e.c)) }
-
 // Structure is a custom event's content.
 func (e Event) Structure() Structure { return structureFromC(C.gst_event_get_structure(e.c)) }
 
@@ -68,36 +65,20 @@ func (e Event) Segment() Segment {
 	return Segment{segment, C.gst_event_get_seqnum(e.c)}
 }
 
-// Segment relates timestamps to the clock. The zero value is not timed.
-type Segment struct {
-	c      C.GstSegment
-	seqnum C.guint32
-}
-
-// Timed reports whether the segment counts time, not bytes.
-func (s Segment) Timed() bool { return s.c.format == C.GST_FORMAT_TIME }
-
-// Start is the timestamp at which the segment begins.
-func (s Segment) Start() time.Duration {
-	if !s.Timed() {
-		return 0
-	}
-	return time.Duration(s.c.start)
-}
-
-// RunningTime is when a timestamp is due on the pipeline's clock, or NoTime.
-func (s Segment) RunningTime(pts time.Duration) time.Duration {
-	if !s.Timed() {
-		return pts
-	}
-	return time.Duration(C.gst_segment_to_running_time(&s.c, C.GST_FORMAT_TIME, C.guint64(pts)))
-}
-
 //export kitEvent
 func kitEvent(pad *C.GstPad, parent *C.GstObject, event *C.GstEvent) C.gboolean {
 	p := pads.get(pad)
 	if p == nil { // released a moment ago
 		C.gst_event_unref(event)
+		return C.FALSE
+	}
+	p.logEvent(Event{event})
+	if seeker, ok := p.el.impl.(Seeker); ok && (Event{event}).Type() == EventSeek {
+		defer C.gst_event_unref(event)
+		return cbool(p.seek(seeker, Event{event}))
+	}
+	if !p.template.Sink && p.el.class.New.base == C.KIT_SOURCE && (Event{event}).Type() == EventSeek && (Event{event}).seek().rate < 0 {
+		C.gst_event_unref(event) // here, as the base class would flush before it failed
 		return C.FALSE
 	}
 	consumed := false
@@ -112,15 +93,25 @@ func kitEvent(pad *C.GstPad, parent *C.GstObject, event *C.GstEvent) C.gboolean 
 	return C.kit_call_event(p.defaultEvent, pad, parent, event)
 }
 
+func (p *Pad) logEvent(event Event) {
+	switch {
+	case event.Type() == EventCaps && p.el.logs(C.GST_LEVEL_INFO):
+		p.el.Infof("%s gets %v", p.Name(), event.Caps())
+	case event.c._type != C.GST_EVENT_QOS && p.el.logs(C.GST_LEVEL_DEBUG):
+		p.el.Debugf("%s gets the event %s", p.Name(), C.GoString(C.gst_event_type_get_name(event.c._type)))
+	}
+}
+
 func (p *Pad) handle(event Event) (consumed bool, err error) {
 	if !p.template.Sink {
 		handler, ok := p.el.impl.(UpstreamHandler)
 		return ok && handler.UpstreamEvent(event), nil
 	}
-	if event.Type() == EventEOS {
-		for _, pad := range p.el.pads {
-			pad.sendQueued()
-		}
+	switch event.Type() {
+	case EventEOS:
+		p.el.finish()
+	case EventStreamStart, EventFlushStop:
+		p.el.inOrder.reopen()
 	}
 	if handler, ok := p.el.impl.(DownstreamHandler); ok {
 		return handler.DownstreamEvent(p, event)
@@ -186,49 +177,6 @@ func (p *Pad) PushGap(pts, duration time.Duration) {
 
 // PushEOS ends the pad's stream.
 func (p *Pad) PushEOS() { p.pushEvent(C.gst_event_new_eos()) }
-
-// maxQueuedEvents bounds what waits for a frame that may never come.
-const maxQueuedEvents = 256
-
-type eventQueue struct {
-	mu     sync.Mutex
-	events []Structure
-}
-
-func (q *eventQueue) take() []Structure {
-	q.mu.Lock()
-	defer q.mu.Unlock()
-	events := q.events
-	q.events = nil
-	return events
-}
-
-// SendDownstream queues a custom event, which leaves the pad "src" ahead of the
-// next buffer. It never blocks: with no video, only the last 256 are kept.
-func (el *Element) SendDownstream(event Structure) {
-	q := &el.inOrder
-	q.mu.Lock()
-	defer q.mu.Unlock()
-	if len(q.events) == maxQueuedEvents {
-		el.Infof("no video to carry %s: dropped", q.events[0].Name)
-		q.events = q.events[1:]
-	}
-	q.events = append(q.events, event)
-}
-
-func (p *Pad) sendQueued() {
-	if p.Name() != "src" {
-		return
-	}
-	for _, content := range p.el.inOrder.take() {
-		event := C.gst_event_new_custom(C.GST_EVENT_CUSTOM_DOWNSTREAM, content.toC())
-		if p.el.class.New.base == C.KIT_SOURCE {
-			C.kit_send_unlocked(p.el.c, event) // the base class puts it after the segment
-		} else {
-			p.pushEvent(event)
-		}
-	}
-}
 
 // SendSticky sends a custom event that holds for all later buffers, so that not even a
 // leaky queue loses it. It is for the streaming thread.

@@ -17,14 +17,28 @@ GType kit_register_type(const char *name, KitBase base);
 void kit_accept_any(GstPad *pad);
 void kit_hook_pad(GstPad *pad, gboolean node);
 GstStateChangeReturn kit_parent_change_state(GstElement *element, GstStateChange change);
-gboolean kit_register_typefinder(GstPlugin *plugin, const char *name, guint rank, GstCaps *caps, guintptr handle);
+void kit_set_handle(GstMiniObject *object, GQuark key, guintptr handle);
 
+/* query.c */
+void kit_hook_queries(GstPad *pad);
 GPtrArray *kit_find(GstElement *element, GstPadDirection side);
+guint kit_count_branches(GstElement *element);
+
+/* buffer.c */
+GstBuffer *kit_share(GstBuffer *buffer);
+gboolean kit_meta_holds(GstMeta *meta, gboolean same_geometry);
+void kit_copy_metas(GstBuffer *to, GstBuffer *from, gboolean same_geometry);
+gboolean kit_has_metas(GstBuffer *buffer);
+GstCaps *kit_unix_time(void);
+
+/* registry.c */
+void kit_keep_static(const char *plugin_name);
 
 /* attachment.c */
 void kit_register_attachment(void);
 void kit_attach(GstBuffer *buffer, guint index);
 gint kit_attachment(GstBuffer *buffer);
+gboolean kit_is_attachment(GstMeta *meta);
 
 static inline GType kit_type_of(gpointer instance) { return G_TYPE_FROM_INSTANCE(instance); }
 static inline GType kit_class_type(gpointer klass) { return G_TYPE_FROM_CLASS(klass); }
@@ -94,13 +108,25 @@ static inline GstBuffer *kit_acquire(GstBufferPool *pool, gsize size) {
   return gst_buffer_new_allocate(NULL, size, NULL);
 }
 
+static inline GstClockTime kit_running_time(GstSegment segment, GstClockTime pts) {
+  return gst_segment_to_running_time(&segment, GST_FORMAT_TIME, pts);
+}
+
+static inline void kit_follow_controls(GstElement *element, GstSegment segment, GstClockTime pts) {
+  GstClockTime stream_time = segment.format == GST_FORMAT_TIME ? gst_segment_to_stream_time(&segment, GST_FORMAT_TIME, pts) : pts;
+  if (GST_CLOCK_TIME_IS_VALID(stream_time))
+    gst_object_sync_values(GST_OBJECT(element), stream_time);
+}
+
+static inline guintptr kit_handle(GstMiniObject *object, GQuark key) { return (guintptr)gst_mini_object_get_qdata(object, key); }
+
 static inline gboolean kit_call_event(GstPadEventFunction func, GstPad *pad, GstObject *parent, GstEvent *event) {
   return func(pad, parent, event);
 }
 
-/* The element that feeds a sink pad, looking through the walls of bins. */
-static inline GstElement *kit_feeder(GstPad *sink) {
-  GstPad *pad = gst_pad_get_peer(sink);
+/* The element at the other end of a pad's link, looking through the walls of bins. */
+static inline GstElement *kit_neighbour(GstPad *own) {
+  GstPad *pad = gst_pad_get_peer(own);
   while (pad && GST_IS_PROXY_PAD(pad)) {
     GstProxyPad *inner = gst_proxy_pad_get_internal(GST_PROXY_PAD(pad));
     gst_object_unref(pad);
@@ -116,9 +142,9 @@ static inline GstElement *kit_feeder(GstPad *sink) {
   return element;
 }
 
-static inline GList *kit_sink_pads(GstElement *element) {
+static inline GList *kit_pads(GstElement *element, GstPadDirection side) {
   GST_OBJECT_LOCK(element);
-  GList *pads = g_list_copy(element->sinkpads);
+  GList *pads = g_list_copy(side == GST_PAD_SINK ? element->sinkpads : element->srcpads);
   for (GList *l = pads; l; l = l->next)
     gst_object_ref(l->data);
   GST_OBJECT_UNLOCK(element);
@@ -129,9 +155,4 @@ static inline GstDebugCategory *kit_new_category(const char *name, const char *d
   GstDebugCategory *category = NULL;
   GST_DEBUG_CATEGORY_INIT(category, name, 0, description);
   return category;
-}
-
-// For the streaming thread. gst_element_send_event takes the state lock, whose holder may be waiting for that thread.
-static inline void kit_send_unlocked(GstElement *element, GstEvent *event) {
-  GST_ELEMENT_GET_CLASS(element)->send_event(element, event);
 }

@@ -12,8 +12,10 @@ import (
 const NoticeOver = "camtap-notice-over"
 
 // Post puts an element message on the bus.
-func (el *Element) Post(message Structure) {
-	C.gst_element_post_message(el.c, C.gst_message_new_element(cast[C.GstObject](el.c), message.toC()))
+func (el *Element) Post(message Structure) { el.post(message.toC()) }
+
+func (el *Element) post(content *C.GstStructure) {
+	C.gst_element_post_message(el.c, C.gst_message_new_element(cast[C.GstObject](el.c), content))
 }
 
 // Notice is a fault that may last for many frames. It is a warning when it

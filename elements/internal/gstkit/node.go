@@ -45,9 +45,10 @@ func kitRequestPad(instance *C.GstElement, template *C.GstPadTemplate) *C.GstPad
 
 //export kitReleasePad
 func kitReleasePad(instance *C.GstElement, pad *C.GstPad) {
+	p := pads.get(pad)
+	p.released.Store(pad)
 	// Deactivating waits for a buffer that is on its way in.
 	C.gst_pad_set_active(pad, C.FALSE)
-	p := pads.get(pad)
 	C.gst_element_remove_pad(instance, pad)
 	p.forget()
 }

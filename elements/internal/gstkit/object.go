@@ -43,7 +43,19 @@ func (o Object) Impl() any {
 
 // Upstream yields the elements that feed this one, the nearest first. Each is
 // valid until the loop ends.
-func (o Object) Upstream() iter.Seq[Object] {
+func (o Object) Upstream() iter.Seq[Object] { return o.walk(Upstream) }
+
+// FeedsSink reports whether the links after this element lead to a sink.
+func (o Object) FeedsSink() bool {
+	for next := range o.walk(Downstream) {
+		if next.IsKind("Sink") {
+			return true
+		}
+	}
+	return false
+}
+
+func (o Object) walk(direction Direction) iter.Seq[Object] {
 	return func(yield func(Object) bool) {
 		found := []Object{o}
 		defer func() {
@@ -55,24 +67,24 @@ func (o Object) Upstream() iter.Seq[Object] {
 			if i > 0 && !yield(found[i]) {
 				return
 			}
-			found = found[i].appendFeeders(found)
+			found = found[i].appendNeighbours(found, direction)
 		}
 	}
 }
 
-func (o Object) appendFeeders(found []Object) []Object {
-	pads := C.kit_sink_pads(o.c)
+func (o Object) appendNeighbours(found []Object, direction Direction) []Object {
+	pads := C.kit_pads(o.c, C.GstPadDirection(direction))
 	defer C.g_list_free(pads)
 	for link := pads; link != nil; link = link.next {
 		pad := (*C.GstPad)(link.data)
-		feeder := Object{C.kit_feeder(pad)}
+		next := Object{C.kit_neighbour(pad)}
 		unref(pad)
 		switch {
-		case feeder.c == nil:
-		case slices.Contains(found, feeder):
-			unref(feeder.c)
+		case next.c == nil:
+		case slices.Contains(found, next):
+			unref(next.c)
 		default:
-			found = append(found, feeder)
+			found = append(found, next)
 		}
 	}
 	return found
@@ -118,6 +130,13 @@ func (o Object) Get(name string) any {
 // Set writes a property from a value or from its text. A wrong name, type or
 // value is an error and changes nothing.
 func (o Object) Set(name string, value any) error {
+	if err := o.set(name, value); err != nil {
+		return OfKind(ErrProperty, err)
+	}
+	return nil
+}
+
+func (o Object) set(name string, value any) error {
 	spec := o.findProperty(name)
 	if spec == nil || spec.flags&C.G_PARAM_WRITABLE == 0 {
 		return fmt.Errorf("%s has no writable property %q", o.Name(), name)

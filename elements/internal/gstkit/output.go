@@ -44,6 +44,7 @@ func (p *Pad) SetCaps(format Structure) error {
 		}
 		p.output.info = info
 	}
+	p.el.Infof("%s sends %v", p.Name(), format)
 	caps := Caps{format}.toC()
 	defer C.gst_caps_unref(caps)
 	var err error

@@ -3,7 +3,10 @@ package gstkit
 // #include "kit.h"
 import "C"
 
-import "sync"
+import (
+	"sync"
+	"sync/atomic"
+)
 
 // Pad is one of an element's pads. A request pad has its Pad from the start,
 // and is not linked until it has been requested.
@@ -15,6 +18,7 @@ type Pad struct {
 	mu           sync.Mutex // guards c against the release of a request pad
 	c            *C.GstPad
 	defaultEvent C.GstPadEventFunction
+	released     atomic.Pointer[C.GstPad]
 }
 
 var pads registry[*C.GstPad, Pad]
@@ -53,6 +57,7 @@ func (p *Pad) hook(pad *C.GstPad, node bool) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.c, p.defaultEvent = pad, pad.eventfunc
+	p.released.CompareAndSwap(pad, nil) // its address may be used again
 	pads.put(pad, p)
 	C.kit_hook_pad(pad, cbool(node))
 }
@@ -91,7 +96,17 @@ func (p *Pad) Linked() bool {
 func (p *Pad) Push(buffer Buffer) error {
 	p.sendQueued()
 	result := C.GstFlowReturn(C.GST_FLOW_NOT_LINKED)
-	if !p.with(func(pad *C.GstPad) bool { result = C.gst_pad_push(pad, buffer.c); return true }) {
+	if !p.with(func(pad *C.GstPad) bool {
+		// A pad that was requested again since the buffer was begun has no stream for it.
+		if p.template.Request && !p.Started() && !p.Flushing() {
+			return false
+		}
+		// The release of one pad must not look like the element stopping.
+		if result = C.gst_pad_push(pad, buffer.c); result == C.GST_FLOW_FLUSHING && p.released.Load() == pad {
+			result = C.GST_FLOW_NOT_LINKED
+		}
+		return true
+	}) {
 		buffer.Release()
 	}
 	return flowError(result)

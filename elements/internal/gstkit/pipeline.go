@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"sync/atomic"
 	"time"
 )
 
@@ -25,7 +26,8 @@ const (
 // Close, and not whenever the collector gets to it.
 type Pipeline struct {
 	Object
-	bus *C.GstBus
+	bus    *C.GstBus
+	hasRun atomic.Bool
 }
 
 // Launch builds a pipeline from a gst-launch-1.0 description.
@@ -36,7 +38,7 @@ func Launch(description string) (*Pipeline, error) {
 		if top != nil {
 			unref(top)
 		}
-		return nil, takeError(failure)
+		return nil, takeError(failure, nil)
 	}
 	if C.g_type_is_a(C.kit_type_of(C.gpointer(top)), C.gst_pipeline_get_type()) == 0 {
 		lone := top
@@ -44,12 +46,7 @@ func Launch(description string) (*Pipeline, error) {
 		C.gst_bin_add(cast[C.GstBin](top), lone)
 	}
 	C.gst_object_ref_sink(C.gpointer(top))
-	return &Pipeline{Object{top}, C.gst_element_get_bus(top)}, nil
-}
-
-func takeError(failure *C.GError) error {
-	defer C.g_error_free(failure)
-	return errors.New(C.GoString(failure.message))
+	return &Pipeline{Object: Object{top}, bus: C.gst_element_get_bus(top)}, nil
 }
 
 // Close stops and frees the pipeline. Nothing else may be using it.
@@ -64,6 +61,11 @@ func (p *Pipeline) Close() {
 
 // SetState starts a change of state. If that fails, it takes the cause off the bus.
 func (p *Pipeline) SetState(state State) error {
+	var current, pending C.GstState
+	C.gst_element_get_state(p.c, &current, &pending, 0)
+	if state >= Paused && p.hasRun.Swap(true) && State(current) < Paused && State(pending) < Paused {
+		p.forgetLastEnd()
+	}
 	if C.gst_element_set_state(p.c, C.GstState(state)) != C.GST_STATE_CHANGE_FAILURE {
 		return nil
 	}
@@ -78,11 +80,26 @@ func (p *Pipeline) SetState(state State) error {
 	}
 }
 
+// forgetLastEnd takes the errors and the EOS of the last run off the bus, where they would end the next.
+func (p *Pipeline) forgetLastEnd() {
+	var others []*C.GstMessage
+	for raw := C.gst_bus_pop(p.bus); raw != nil; raw = C.gst_bus_pop(p.bus) {
+		if raw._type == C.GST_MESSAGE_WARNING || raw._type == C.GST_MESSAGE_ELEMENT {
+			others = append(others, raw)
+		} else {
+			C.gst_message_unref(raw)
+		}
+	}
+	for _, raw := range others {
+		C.gst_bus_post(p.bus, raw)
+	}
+}
+
 // Element finds an element by name. It is valid while it is in the pipeline.
 func (p *Pipeline) Element(name string) (Object, error) {
 	element := C.gst_bin_get_by_name(cast[C.GstBin](p.c), cstring(name))
 	if element == nil {
-		return Object{}, fmt.Errorf("the pipeline has no element named %q", name)
+		return Object{}, OfKind(ErrNoElement, fmt.Errorf("the pipeline has no element named %q", name))
 	}
 	unref(element)
 	return Object{element}, nil
@@ -115,6 +132,19 @@ func (p *Pipeline) SeekBytes(offset int64) bool {
 	return C.gst_element_seek_simple(p.c, C.GST_FORMAT_BYTES, C.GST_SEEK_FLAG_FLUSH, C.gint64(offset)) != 0
 }
 
+// SeekTime flushes the pipeline and plays it from start, until stop if that is not NoTime.
+func (p *Pipeline) SeekTime(start, stop time.Duration, rate float64) bool {
+	return C.gst_element_seek(p.c, C.gdouble(rate), C.GST_FORMAT_TIME, C.GST_SEEK_FLAG_FLUSH|C.GST_SEEK_FLAG_ACCURATE,
+		C.GST_SEEK_TYPE_SET, C.gint64(start), C.GST_SEEK_TYPE_SET, C.gint64(stop)) != 0
+}
+
+// Duration is the length of the stream, or NoTime.
+func (o Object) Duration() time.Duration {
+	duration := C.gint64(NoTime)
+	C.gst_element_query_duration(o.c, C.GST_FORMAT_TIME, &duration)
+	return time.Duration(duration)
+}
+
 // Latency is the answer to a latency query.
 func (o Object) Latency() (latency time.Duration, live, ok bool) {
 	query := C.gst_query_new_latency()
@@ -144,7 +174,7 @@ type Message struct {
 	Kind    MessageKind
 	Source  string
 	Content Structure // of a MessageElement
-	Err     error     // of an error or a warning
+	Err     error     // an *Error, of an error or a warning
 	Detail  string    // its debug text
 }
 
@@ -182,7 +212,8 @@ func takeMessage(raw *C.GstMessage) Message {
 		message.Content = structureFromC(C.gst_message_get_structure(raw))
 	}
 	if failure != nil {
-		message.Err, message.Detail = takeError(failure), takeString(detail)
+		message.Detail = takeString(detail)
+		message.Err = &Error{message.Source, message.Detail, takeError(failure, causeOf(raw))}
 	}
 	return message
 }

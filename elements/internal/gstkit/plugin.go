@@ -15,12 +15,12 @@ import (
 type Plugin struct {
 	Name, Description, Version, Origin string
 
-	Classes     []Class
-	Typefinders []Typefinder
+	Classes []Class
 }
 
 // Export returns the GstPluginDesc that a loadable plugin hands to GStreamer.
 func (p Plugin) Export() unsafe.Pointer {
+	inForeignHost.Store(true)
 	metadata := p.metadata()
 	metadata.Name += "\x00" // go-gst passes these bytes as they are
 	metadata.Init = func(plugin *gst.Plugin) bool { return p.register(plugin) == nil }
@@ -50,6 +50,9 @@ func (p Plugin) RegisterStatic() error {
 		err = p.register(plugin)
 		return err == nil
 	})
+	if err == nil {
+		C.kit_keep_static(static(p.Name))
+	}
 	return err
 }
 
@@ -79,11 +82,6 @@ func (p Plugin) register(plugin *gst.Plugin) (err error) {
 	for _, class := range p.Classes {
 		if !class.register(owner) {
 			return fmt.Errorf("GStreamer refused the element %s", class.Name)
-		}
-	}
-	for _, finder := range p.Typefinders {
-		if !finder.register(owner) {
-			return fmt.Errorf("GStreamer refused the typefinder %s", finder.Name)
 		}
 	}
 	return nil

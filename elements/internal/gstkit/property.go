@@ -9,6 +9,7 @@ import (
 	"math"
 	"reflect"
 	"slices"
+	"strings"
 	"unsafe"
 )
 
@@ -42,7 +43,14 @@ func (el *Element) bind(name, blurb string, kind propertyKind, get func() any, p
 	return p
 }
 
-func (p *Property) spec() *C.GParamSpec { return p.kind(p, static(p.name), static(p.blurb)) }
+func (p *Property) spec() *C.GParamSpec {
+	spec := p.kind(p, static(p.name), static(p.blurb))
+	// Those of a filter that may change from frame to frame take control bindings, which cannot drive text.
+	if p.flags&C.GST_PARAM_MUTABLE_PLAYING != 0 && spec.value_type != C.G_TYPE_STRING && strings.HasPrefix(p.el.class.Kind, "Filter/") {
+		spec.flags |= C.GST_PARAM_CONTROLLABLE
+	}
+	return spec
+}
 
 // Live marks a property that takes effect while playing.
 func (p *Property) Live() *Property {
@@ -254,6 +262,9 @@ func (p *Property) set(value any) {
 		store()
 	}
 	p.el.settings.Unlock()
+	if p.flags&C.G_PARAM_READABLE != 0 && p.el.logs(C.GST_LEVEL_DEBUG) {
+		p.el.Debugf("%s is set to %v", p.name, value)
+	}
 	if err == nil && p.changed != nil {
 		p.changed(value)
 	}

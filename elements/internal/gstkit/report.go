@@ -92,14 +92,25 @@ func (el *Element) Fail(err error) { el.report(C.GST_MESSAGE_ERROR, err) }
 func (el *Element) Warn(err error) { el.report(C.GST_MESSAGE_WARNING, err) }
 
 func (el *Element) report(kind C.GstMessageType, err error) {
-	var detail *C.char
+	file, function, line := caller(3)
+	path := takeString(C.gst_object_get_path_string(cast[C.GstObject](el.c)))
+	detail := fmt.Sprintf("%s(%d): %s (): %s", C.GoString(file), line, C.GoString(function), path)
 	if c, ok := errors.AsType[*recoveredPanic](err); ok {
-		detail = C.g_strdup(cstring(string(c.stack)))
+		detail += ":\n" + string(c.stack)
 	}
 	domain, code := el.classify(err)
-	file, function, line := caller(3)
-	C.gst_element_message_full(el.c, kind, domain, code,
-		C.g_strdup(ctext(err.Error())), detail, file, function, line)
+	failure := C.g_error_new_literal(domain, code, ctext(err.Error()))
+	defer C.g_error_free(failure)
+	var message *C.GstMessage
+	if kind == C.GST_MESSAGE_ERROR {
+		el.log(C.GST_LEVEL_WARNING, "error: %v", []any{err})
+		message = C.gst_message_new_error(cast[C.GstObject](el.c), failure, ctext(detail))
+	} else {
+		el.log(C.GST_LEVEL_WARNING, "warning: %v", []any{err})
+		message = C.gst_message_new_warning(cast[C.GstObject](el.c), failure, ctext(detail))
+	}
+	keepCause(message, err)
+	C.gst_element_post_message(el.c, message)
 }
 
 // classify picks the GError by which an application tells causes apart.
@@ -128,8 +139,12 @@ func (el *Element) Infof(format string, args ...any) { el.log(C.GST_LEVEL_INFO, 
 // Debugf writes to the element's debug category at level 5.
 func (el *Element) Debugf(format string, args ...any) { el.log(C.GST_LEVEL_DEBUG, format, args) }
 
+func (el *Element) logs(level C.GstDebugLevel) bool {
+	return level <= C.gst_debug_category_get_threshold(el.class.category)
+}
+
 func (el *Element) log(level C.GstDebugLevel, format string, args []any) {
-	if level > C.gst_debug_category_get_threshold(el.class.category) {
+	if !el.logs(level) {
 		return
 	}
 	file, function, line := caller(3)

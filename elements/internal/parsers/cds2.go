@@ -89,7 +89,8 @@ func (c *cds2Splitter) DownstreamEvent(_ *gstkit.Pad, event gstkit.Event) (consu
 		c.src.flush()
 		c.aux.flush()
 	case gstkit.EventEOS:
-		c.aux.ensureStream()
+		c.src.endStream()
+		c.aux.endStream()
 	}
 	return false, nil
 }
@@ -123,7 +124,7 @@ func (c *cds2Splitter) Chain(_ *gstkit.Pad, buffer gstkit.Buffer) (err error) {
 
 	l := label{
 		pts: buffer.PTS(), duration: buffer.Duration(), number: buffer.Offset(),
-		corrupted: buffer.Has(gstkit.Corrupted), discont: buffer.Has(gstkit.Discont), facts: buffer.Facts(),
+		corrupted: buffer.Has(gstkit.Corrupted), discont: buffer.Has(gstkit.Discont), metas: buffer,
 	}
 	return combineFlows(c.src.send(l), c.aux.send(l))
 }

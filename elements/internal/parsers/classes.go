@@ -51,9 +51,9 @@ func parserClass(link links.Link) gstkit.Class {
 		Name: link.Name + "parse", Title: cmp.Or(link.LongTitle, link.Title) + " parser", Kind: "Codec/Decoder/Video", Description: link.Summary,
 		Pads: []gstkit.PadTemplate{{Name: "sink", Sink: true, Caps: "ANY"}, {Name: "src", Caps: capsOf(link.Pixels...)}},
 		New: gstkit.AsNode(func(el *gstkit.Element) *parser {
-			s := newLinkStream(el, link)
+			s, settings := newLinkStream(el, link)
 			s.settings.bindSize(el)
-			return newParser(s, link.AuxPixels != nil)
+			return newParser(s, link.AuxPixels != nil, func() (main, aux wire.PixelFormat) { return pixelsOf(el, link, settings()) })
 		}),
 	}
 	if caps := MediaType(link); caps != "" {
@@ -66,24 +66,27 @@ func parserClass(link links.Link) gstkit.Class {
 	return class
 }
 
-func newLinkStream(el *gstkit.Element, link links.Link) (s *Stream) {
-	if link.Name == sd16bLink.Name { // it carries readings too
-		return NewSD16BStream(el, nil, nil)
-	}
+func newLinkStream(el *gstkit.Element, link links.Link) (s *Stream, settings func() links.Settings) {
 	values := map[string]func() string{}
 	for _, p := range link.Properties {
 		values[p.Name] = bindProperty(el, p)
+	}
+	settings = func() links.Settings {
+		now := links.Settings{}
+		for name, value := range values {
+			now[name] = value()
+		}
+		return now
+	}
+	if link.Name == sd16bLink.Name { // it carries readings too
+		return NewSD16BStream(el, nil, nil), settings
 	}
 	rate := fps(link.FrameRate)
 	if link.RateOf != nil {
 		rate = fps(0)
 	}
 	s = newStream(el, rate, func(out wire.Output, opt wire.Options) (wire.Decoder, error) {
-		settings := links.Settings{}
-		for name, value := range values {
-			settings[name] = value()
-		}
-		return link.NewDecoder(out, links.DecoderConfig{Options: opt, Settings: settings, Colour: s.src.wantsColour})
+		return link.NewDecoder(out, links.DecoderConfig{Options: opt, Settings: settings(), Colour: s.src.wantsColour})
 	})
 	s.src.mayColour = slices.Contains(link.Pixels, wire.UYVY)
 	if link.RateOf != nil {
@@ -96,5 +99,5 @@ func newLinkStream(el *gstkit.Element, link links.Link) (s *Stream) {
 			return rate
 		}
 	}
-	return s
+	return s, settings
 }

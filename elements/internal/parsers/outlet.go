@@ -45,7 +45,10 @@ type label struct {
 	pts, duration      time.Duration
 	number             uint64
 	corrupted, discont bool
-	facts              gstkit.Structure
+	// metas has those to pass on, the facts among them.
+	metas gstkit.Buffer
+	// describe, if set, adds what is known of the frame.
+	describe func(gstkit.Buffer)
 }
 
 func (o *outlet) exists() bool { return o.pad != nil && o.pad.Exists() }
@@ -158,10 +161,11 @@ func (o *outlet) send(l label) error {
 	buffer := o.frame.Finish()
 	buffer.SetTime(l.pts, l.duration)
 	buffer.SetOffset(l.number)
+	buffer.CopyMetas(l.metas, false)
 	meta := framemeta.OfSensor(info.Layout().Size, framemeta.Meaning{Scale: o.format.scale})
 	meta.AttachTo(buffer)
-	if len(l.facts.Fields) > 0 {
-		buffer.AddFacts(l.facts)
+	if l.describe != nil {
+		l.describe(buffer)
 	}
 	if l.corrupted {
 		buffer.Mark(gstkit.Corrupted)
@@ -176,12 +180,27 @@ func (o *outlet) send(l label) error {
 	if o.deliver != nil {
 		return o.deliver(buffer)
 	}
-	if !o.pad.Started() { // released and requested again since the frame began
-		buffer.Release()
-		return gstkit.ErrNotLinked
+	if o.pad.Started() { // unless it was released and requested again since the frame began
+		o.sendSegment()
 	}
-	o.sendSegment()
 	return o.pad.Push(buffer)
+}
+
+// hide keeps a frame only for concealment.
+func (o *outlet) hide() {
+	o.forgetLast()
+	if o.keepsLast && o.frame.Valid() {
+		o.lastInfo = o.frame.Info
+		o.last = o.frame.Finish()
+	}
+	o.frame.Release()
+}
+
+// endStream sends the events that a stream needs even if it has had no frame.
+func (o *outlet) endStream() {
+	if o.ensureStream(); o.exists() && o.format != (videoFormat{}) {
+		o.sendSegment()
+	}
 }
 
 // sendGap lets a branch that gets no frame start and keep time.

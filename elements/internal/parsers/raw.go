@@ -55,17 +55,26 @@ func newRawParser(el *gstkit.Element) *rawParser {
 	})
 	gstkit.Number(el, &s.settings.width, "width", "Pixels in a row; it must be set", 0, wire.MaxSize)
 	gstkit.Number(el, &s.settings.height, "height", "Rows in a frame; it must be set", 0, wire.MaxSize)
-	p.parser = newParser(s, false)
+	p.parser = newParser(s, false, func() (main, aux wire.PixelFormat) {
+		if gstkit.Load(el, &c.Pixels) == raw.Gray8 {
+			return wire.Gray8, 0
+		}
+		return wire.Gray16, 0
+	})
+	p.onCaptureEnd = p.checkEnd
 	return p
 }
 
 func (p *rawParser) Chain(pad *gstkit.Pad, buffer gstkit.Buffer) error {
-	if buffer.Has(gstkit.Discont) {
-		p.checkEnd()
-	}
 	// A source flags a buffer that is one whole packet of a DMA engine.
 	if buffer.Has(gstkit.Marker) && !p.marked {
+		if err := p.giveUpSeeking(); err != nil {
+			return err
+		}
 		isFrame := buffer.Size() == p.decoder.FrameBytes()
+		if isFrame {
+			p.joinAt = 0
+		}
 		switch {
 		case isFrame && (p.decoder.Leftover() > 0 || p.decoder.OutOfStep()):
 			if err := p.Break(); err != nil {
@@ -77,24 +86,27 @@ func (p *rawParser) Chain(pad *gstkit.Pad, buffer gstkit.Buffer) error {
 		}
 		p.packetsAreFrames = p.packetsAreFrames || isFrame
 	}
+	defer p.checkStep()
 	return p.parser.Chain(pad, buffer)
 }
 
 func (p *rawParser) DownstreamEvent(pad *gstkit.Pad, event gstkit.Event) (consumed bool, err error) {
-	if event.Type() == gstkit.EventEOS {
-		p.checkEnd()
+	if event.Type() == gstkit.EventCustomDownstream {
+		defer p.checkStep()
 	}
-	consumed, err = p.parser.DownstreamEvent(pad, event)
-	if event.Type() == gstkit.EventCustomDownstream && p.decoder.OutOfStep() && !p.toldOfStep {
+	return p.parser.DownstreamEvent(pad, event)
+}
+
+func (p *rawParser) checkStep() {
+	if p.decoder.OutOfStep() && !p.toldOfStep {
 		p.toldOfStep = true
 		p.el.Warn(errOutOfStep)
 	}
-	return consumed, err
 }
 
 // checkEnd warns, once, of a file that does not end with a frame. It is the only sign of a wrong size.
 func (p *rawParser) checkEnd() {
-	if !p.toldOfEnd && !p.hadEnough && !p.clock.segment.Timed() && p.sent > 0 && p.decoder.Leftover() > 0 {
+	if !p.toldOfEnd && !p.hadEnough && !p.progress.clock.segment.Timed() && p.progress.numbers.next > 0 && p.decoder.Leftover() > 0 {
 		p.toldOfEnd = true
 		p.el.Warn(fmt.Errorf("the input ends %d bytes into a frame of %d: unless it was cut short, the size, the pixels or the header are wrong",
 			p.decoder.Leftover(), p.decoder.FrameBytes()))

@@ -22,7 +22,9 @@ func NewSD16BStream(el *gstkit.Element, deliver func(gstkit.Buffer) error, onPac
 	var s *Stream
 	s = newStream(el, fps(sd16bLink.FrameRate), func(out wire.Output, opt wire.Options) (wire.Decoder, error) {
 		return sd16b.NewDecoder(out, sd16b.Config{Options: opt, OnPacket: func(p sd16b.Packet) {
-			s.postReadings(p)
+			if !s.hidden {
+				s.postReadings(p)
+			}
 			if onPacket != nil {
 				onPacket(p)
 			}

@@ -23,12 +23,17 @@ type Stream struct {
 
 	decoder  wire.Decoder
 	src, aux outlet
-	clock    clock
-	sent     uint64
-	warned   bool // that aux has nothing to carry
+	progress progress
+	seeking  seeking
+	metas    inputMetas
+	live     *bool // nil until a frame has needed to know
+	// hidden is set while frames are decoded only to find a place in the capture. They count nowhere.
+	hidden bool
+	warned bool // that aux has nothing to carry
 
 	readings commands.Readings
 
+	decoded wire.Stats // the decoder's, when they were last published
 	statsMu sync.Mutex
 	stats   wire.Stats
 }
@@ -45,19 +50,31 @@ func newStream(el *gstkit.Element, rate gstkit.Fraction, newDecoder decoderFunc)
 }
 
 // Start reads the properties and makes a fresh decoder.
-func (s *Stream) Start() (err error) {
+func (s *Stream) Start() error {
 	s.active = gstkit.Load(s.el, &s.settings)
 	if s.active.rate.Num < 0 {
 		return fmt.Errorf("framerate: %v is negative", s.active.rate)
 	}
-	if s.decoder, err = s.newDecoder((*streamOutput)(s), s.active.options()); err != nil {
+	if err := s.renewDecoder((*streamOutput)(s)); err != nil {
 		return err
 	}
-	s.decoder.SetTime(int64(gstkit.NoTime))
-	s.clock, s.sent, s.warned = clock{}, 0, false
+	s.progress, s.live, s.hidden, s.warned = progress{}, nil, false, false
+	s.seeking.restart()
 	s.src.keepsLast, s.aux.keepsLast = s.active.onDamage == wire.Conceal, s.active.onDamage == wire.Conceal
 	s.el.SetLatency(s.rate(wire.Format{}).Time(1)) // a frame is stamped at its start and leaves at its end
-	s.publish()
+	s.statsMu.Lock()
+	defer s.statsMu.Unlock()
+	s.stats = wire.Stats{}
+	return nil
+}
+
+func (s *Stream) renewDecoder(out wire.Output) error {
+	decoder, err := s.newDecoder(out, s.active.options())
+	if err != nil {
+		return err
+	}
+	s.decoder, s.decoded = decoder, wire.Stats{}
+	decoder.SetTime(int64(gstkit.NoTime))
 	return nil
 }
 
@@ -65,12 +82,20 @@ func (s *Stream) Start() (err error) {
 func (s *Stream) Stop() {
 	s.src.stop()
 	s.aux.stop()
+	s.metas.forget()
 	s.decoder = nil
 }
 
 // Write decodes bytes that arrived at pts, which may be gstkit.NoTime.
 func (s *Stream) Write(data []byte, pts time.Duration) error {
+	return s.write(data, pts, gstkit.Buffer{})
+}
+
+// write gives the frames that begin in these bytes the metas of a buffer, if there is one.
+func (s *Stream) write(data []byte, pts time.Duration, metas gstkit.Buffer) error {
 	defer s.publish()
+	s.metas.enter(metas, s.decoder)
+	defer s.metas.leave(s.decoder)
 	if pts != gstkit.NoTime {
 		s.decoder.SetTime(int64(pts))
 	}
@@ -82,7 +107,7 @@ func (s *Stream) Write(data []byte, pts time.Duration) error {
 func (s *Stream) Break() error {
 	defer s.publish()
 	err := s.decoder.Break()
-	s.src.continuous, s.aux.continuous = false, false
+	s.src.continuous, s.aux.continuous, s.progress.numbers.hasCounter = false, false, false
 	return err
 }
 
@@ -100,7 +125,8 @@ func (s *Stream) end() error {
 func (s *Stream) flush() {
 	s.decoder.Reset()
 	s.decoder.SetTime(int64(gstkit.NoTime))
-	s.clock = clock{segment: s.clock.segment}
+	s.progress = progress{clock: clock{segment: s.progress.clock.segment}, numbers: numbering{next: s.progress.numbers.next}}
+	s.metas.forget()
 	s.src.flush()
 	s.aux.flush()
 }
@@ -114,10 +140,18 @@ func (s *Stream) rate(f wire.Format) gstkit.Fraction {
 
 // publish makes the counters readable from other threads, and reports new damage on the bus.
 func (s *Stream) publish() {
-	now := s.decoder.Stats()
+	before, now := s.decoded, s.decoder.Stats()
+	if s.decoded = now; s.hidden {
+		return
+	}
 	s.statsMu.Lock()
-	before := s.stats
-	s.stats = now
+	s.stats.Bytes += now.Bytes - before.Bytes
+	s.stats.Frames += now.Frames - before.Frames
+	s.stats.Damaged += now.Damaged - before.Damaged
+	s.stats.Dropped += now.Dropped - before.Dropped
+	s.stats.Lost += now.Lost - before.Lost
+	s.stats.Resyncs += now.Resyncs - before.Resyncs
+	s.stats.SkippedBytes += now.SkippedBytes - before.SkippedBytes
 	s.statsMu.Unlock()
 	if now.Damaged+now.Lost > before.Damaged+before.Lost {
 		message := s.statistics()
@@ -146,58 +180,4 @@ func (s *Stream) Report(found *survey.Survey) {
 			Frames: s.stats.Frames, Damaged: s.stats.Damaged, Dropped: s.stats.Dropped, Resyncs: s.stats.Resyncs, SkippedBytes: s.stats.SkippedBytes,
 		}
 	}
-}
-
-// streamOutput is a Stream as its decoder sees it.
-type streamOutput Stream
-
-func (o *streamOutput) Acquire(f wire.Format) (p wire.Picture, err error) {
-	rate := (*Stream)(o).rate(f)
-	main, aux := formatsOf(f, rate)
-	if main != o.src.format {
-		o.el.Infof("frames are %v at %v", f, rate)
-		o.el.SetLatency(rate.Time(1))
-	}
-	if p.Main, err = o.src.acquire(main); err == nil && f.AuxPixel != 0 {
-		p.Aux, err = o.aux.acquire(aux)
-	}
-	o.aux.carries = f.AuxPixel != 0
-	return p, err
-}
-
-func (o *streamOutput) Last() (p wire.Picture, ok bool) {
-	if p.Main, ok = o.src.lastPlane(); ok && o.aux.carries {
-		p.Aux, ok = o.aux.lastPlane()
-	}
-	return p, ok
-}
-
-func (o *streamOutput) Send(f *wire.Frame) error {
-	s := (*Stream)(o)
-	s.publish() // so that whoever receives the frame finds it counted
-	rate := s.rate(f.Format)
-	l := label{number: s.sent, corrupted: f.Damaged, discont: f.Gap+f.Lost > 0, facts: factsOf(f)}
-	l.pts, l.duration = s.clock.next(time.Duration(f.Time), f.Gap, rate)
-	s.sent++
-
-	err := s.src.send(l)
-	if f.AuxPixel != 0 {
-		return combineFlows(err, s.aux.send(l))
-	}
-	if s.aux.exists() && err == nil {
-		if !s.warned {
-			s.el.Warn(fmt.Errorf("the pad aux stays empty: these frames (%v) have no second picture", f.Format))
-			s.warned = true
-		}
-		return s.aux.sendGap(videoFormat{pixel: wire.Gray8, width: f.Width, height: f.Height, rate: rate}, l)
-	}
-	return err
-}
-
-func factsOf(f *wire.Frame) gstkit.Structure {
-	facts := gstkit.NewStructure(gstkit.MetaName, "damaged", f.Damaged, "concealed-rows", f.Concealed)
-	if f.HasCounter {
-		facts = facts.With("frame-counter", uint(f.Counter), "lost-frames", uint(f.Lost))
-	}
-	return facts
 }

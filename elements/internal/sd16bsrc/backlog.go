@@ -8,13 +8,17 @@ import (
 	"github.com/camtap/camtap/control/sd16b/spi"
 )
 
-// backlogLimit is a little over two seconds of video.
-const backlogLimit = 32 * spi.FrameBytes
+// backlogLimit is a little over backlogTime of video.
+const (
+	backlogLimit = 32 * spi.FrameBytes
+	backlogTime  = 2 * time.Second
+)
 
 // chunk is the bytes of one read.
 type chunk struct {
 	data     []byte
 	time     time.Duration // of its arrival, on the pipeline's clock
+	spell    uint64        // of playing, in which it arrived
 	afterGap bool          // bytes are missing before it
 }
 
@@ -33,10 +37,10 @@ type backlog struct {
 func newBacklog() *backlog { return &backlog{added: make(chan struct{}, 1)} }
 
 // add copies data in, and reports whether a spell of dropping has begun.
-func (b *backlog) add(data []byte, arrival time.Duration) (began bool) {
+func (b *backlog) add(data []byte, arrival time.Duration, spell uint64) (began bool) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	b.chunks = append(b.chunks, chunk{append([]byte(nil), data...), arrival, b.gap})
+	b.chunks = append(b.chunks, chunk{append([]byte(nil), data...), arrival, spell, b.gap})
 	b.size, b.gap = b.size+len(data), false
 	for b.size > backlogLimit && len(b.chunks) > 1 {
 		b.pop()

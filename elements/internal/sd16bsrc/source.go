@@ -73,6 +73,7 @@ func newSource(el *gstkit.Element) *source {
 	src.stream = parsers.NewSD16BStream(el, src.keep, nil)
 	el.SetLive(true)
 	el.SetTimed(true)
+	el.SetBuffering(backlogTime)
 	return src
 }
 
@@ -124,11 +125,12 @@ func (src *source) missedFrameReporter() func() {
 
 // receive runs on the port's reader, which must never wait for the pipeline.
 func (src *source) receive(data []byte) {
-	if !src.el.IsPlaying() {
+	spell := src.el.PlayingSpell()
+	if spell == 0 {
 		src.backlog.interrupt()
 		return
 	}
-	if src.backlog.add(data, src.el.RunningTime()) {
+	if src.backlog.add(data, src.el.RunningTime(), spell) {
 		src.el.Warn(errors.New("the pipeline is more than two seconds behind the camera, so its oldest frames are being dropped"))
 	}
 }
@@ -164,10 +166,30 @@ func (src *source) decodeSome(ctx context.Context) (err error) {
 			return src.stream.Break()
 		}
 	}
+	if src.chunk.spell != src.el.PlayingSpell() {
+		src.chunk = chunk{}
+		return nil
+	}
 	piece := src.chunk.data[:min(len(src.chunk.data), rowPacketSize)]
 	src.chunk.data = src.chunk.data[len(piece):]
 	return src.stream.Write(piece, src.chunk.time)
 }
+
+func (*source) Capturing() bool { return true }
+
+func (src *source) Resume() {
+	_ = src.stream.Break() // whatever this ends is stale
+	src.dropFrames()
+}
+
+func (src *source) dropFrames() {
+	for _, left := range src.frames {
+		left.buffer.Release()
+	}
+	src.frames = nil
+}
+
+func (src *source) Finish() { src.runner.Finish() }
 
 func (src *source) UpstreamEvent(event gstkit.Event) bool { return src.runner.UpstreamEvent(event) }
 
@@ -178,9 +200,7 @@ func (src *source) Report(s *survey.Survey) {
 
 func (src *source) Stop() {
 	src.runner.Stop()
-	for _, left := range src.frames {
-		left.buffer.Release()
-	}
-	src.frames, src.chunk, src.backlog = nil, chunk{}, nil
+	src.dropFrames()
+	src.chunk, src.backlog = chunk{}, nil
 	src.stream.Stop()
 }

@@ -11,6 +11,9 @@ import (
 	"github.com/camtap/camtap/elements/internal/gstkit"
 )
 
+// queuedFrames wait for the pipeline, beside those that the driver holds.
+const queuedFrames = 4
+
 // session is one opening of the device.
 type session struct {
 	pipeline      *gstkit.Pipeline
@@ -25,8 +28,8 @@ type session struct {
 type deviceError struct{ error }
 
 func newSession() (*session, error) {
-	pipeline, err := gstkit.Launch("v4l2src name=device ! appsink name=frames sync=false async=false " +
-		"max-buffers=4 enable-last-sample=false wait-on-eos=false")
+	pipeline, err := gstkit.Launch(fmt.Sprintf("v4l2src name=device ! appsink name=frames sync=false async=false "+
+		"max-buffers=%d enable-last-sample=false wait-on-eos=false", queuedFrames))
 	if err != nil {
 		return nil, fmt.Errorf("%w: install gstreamer1.0-plugins-good", err)
 	}

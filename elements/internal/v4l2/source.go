@@ -31,6 +31,9 @@ type state struct {
 	lastCause    string // why it could not be reopened
 	continuous   bool
 	lastTime     time.Duration
+	// resumed is set from a pause until the first frame that was taken after it. skipped counts those before.
+	resumed time.Time
+	skipped uint64
 }
 
 type source struct {
@@ -165,10 +168,21 @@ func (s *source) Create(ctx context.Context) (frame gstkit.Buffer, err error) {
 	return frame, nil
 }
 
+func (*source) Capturing() bool { return true }
+
+func (s *source) Resume() { s.state.resumed = time.Now() }
+
 // take returns the frame that a buffer completes, if there is one.
 func (s *source) take(buffer gstkit.Buffer, caps gstkit.Structure) (gstkit.Buffer, error) {
 	st := &s.state
 	r, err := st.assembler.add(buffer, caps)
+	if !st.resumed.IsZero() { // what the driver could not keep during a pause is no fault of the link
+		st.skipped, r.lost = st.skipped+r.lost, 0
+		if r.frame.Valid() && s.session.age(buffer) > time.Since(st.resumed) {
+			r.frame.Release()
+			st.skipped++
+		}
+	}
 	s.counters.damaged.Add(r.damaged)
 	s.counters.lost.Add(r.lost)
 	st.continuous = st.continuous && r.damaged+r.lost == 0
@@ -183,16 +197,17 @@ func (s *source) take(buffer gstkit.Buffer, caps gstkit.Structure) (gstkit.Buffe
 		r.frame.Mark(gstkit.Discont)
 	}
 	period := st.assembler.info.Framerate.Time(1)
+	s.el.SetBuffering(queuedFrames * period)
 	s.el.SetLatency(max(0, period))
 	// Times must rise for a muxer, even across a reopening.
 	st.lastTime = max(s.el.RunningTime()-s.session.age(buffer), st.lastTime+time.Millisecond, 0)
 	r.frame.SetTime(st.lastTime, period)
-	r.frame.SetOffset(s.counters.frames.Add(1) - 1 + s.counters.dropped())
+	r.frame.SetOffset(s.counters.frames.Add(1) - 1 + s.counters.dropped() + st.skipped)
 	if info := s.el.Pad("src").Info(); info != nil {
 		meta := framemeta.OfSensor(info.Layout().Size, framemeta.Meaning{})
 		meta.AttachTo(r.frame)
 	}
-	st.continuous, st.reportedGone, st.failures, st.lastCause = true, false, 0, ""
+	st.continuous, st.reportedGone, st.failures, st.lastCause, st.resumed = true, false, 0, "", time.Time{}
 	return r.frame, nil
 }
 
