@@ -89,6 +89,20 @@ func TestGoPipeline(t *testing.T) {
 	expectReport(t, succeed(t, testenv.PluginCommand(t, program)), `160×120 GRAY16_LE, hottest (\S+) °C`)
 }
 
+// An eager collector and fatal criticals expose a reference that is given up twice, or too early.
+func TestGoGst(t *testing.T) {
+	program := buildGo(t, "go-gst", "1", "-buildmode=pie")
+	for _, collector := range []string{"GOGC=100", "GOGC=1"} {
+		cmd := testenv.PluginCommand(t, program)
+		cmd.Env = append(cmd.Env, collector, "G_DEBUG=fatal-criticals")
+		output := succeed(t, cmd)
+		expectReport(t, output, `160×120, at \(\d+,\d+\) the hottest (\S+) °C`)
+		if !regexp.MustCompile(`high alarm in frame: \S+ is past 30\n`).MatchString(output) {
+			t.Errorf("with %s there is no alarm:\n%s", collector, output)
+		}
+	}
+}
+
 func TestGoWithoutCgo(t *testing.T) {
 	port, _ := simulate(t, "sd16b")
 	expectReport(t, succeed(t, exec.Command(buildGo(t, "go-pure", "0"), port)), `centre (\S+) °C`)
