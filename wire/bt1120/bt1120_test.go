@@ -1,6 +1,7 @@
 package bt1120
 
 import (
+	"errors"
 	"slices"
 	"testing"
 
@@ -91,6 +92,7 @@ func TestWhatDecidesTheLumaByte(t *testing.T) {
 	}{
 		"the low byte varies":           {[2]byte{7, 0x80}, [2]byte{9, 0x80}, Low},
 		"the high byte varies":          {[2]byte{0x80, 7}, [2]byte{0x80, 9}, High},
+		"neither varies":                {[2]byte{7, 0x80}, [2]byte{7, 0x80}, Auto},
 		"both vary":                     {[2]byte{0x80, 0x80}, [2]byte{9, 9}, Auto},
 		"the high byte is not a chroma": {[2]byte{7, 7}, [2]byte{9, 7}, Auto},
 		"the low byte is not a chroma":  {[2]byte{7, 7}, [2]byte{7, 9}, Auto},
@@ -105,6 +107,18 @@ func TestWhatDecidesTheLumaByte(t *testing.T) {
 		if got := [2]byte{frames[1].Main.Pix[0], frames[2].Main.Pix[0]}; got != [...][2]byte{Auto: {0x80, 9}, Low: {0x80, 0x80}, High: {0, 9}}[c.want] {
 			t.Errorf("%s: the next frames start with % X", name, got)
 		}
+	}
+}
+
+func TestFlatRowsThatDifferDecideTheLumaByte(t *testing.T) {
+	striped := flat(7)
+	copy(striped.Main.Row(60, 140), flat(9).Main.Pix)
+	decode(t, Config{}, wiretest.Encode(t, small(High), striped)).ExpectClean(t, striped)
+}
+
+func TestAnUnknownLumaByteIsRefused(t *testing.T) {
+	if _, err := NewDecoder(nil, Config{Luma: High + 1}); !errors.Is(err, wire.ErrConfig) {
+		t.Errorf("got %v", err)
 	}
 }
 

@@ -140,11 +140,14 @@ func TestHowFieldsMakeFrames(t *testing.T) {
 		{"-=bb=" + whole, "abab", ""},
 		{whole + "-aa-", "abab", ""},
 		{"=-aa-", "", ""},
+		{"aa-=bb=" + whole, "abab", ""},
+		{"-aa--aa--aa-", "aa aa aa", ""},
+		{"-aa--aa=bb=" + whole, "aa abab", "size differs"},
 		{"-aa-=", "", ""},
 		{"-aa-", "aa", ""},
 		{"=bb==bb=", "bb bb", ""}, // a field bit that never changes means progressive
 	} {
-		res := decode(t, Config{}, raster(c.lines))
+		res := decode(t, Config{Colour: func() bool { return false }}, raster(c.lines))
 		var frames []string
 		for _, f := range res.Frames {
 			var rows []byte
@@ -157,6 +160,12 @@ func TestHowFieldsMakeFrames(t *testing.T) {
 		if got := strings.Join(frames, " "); got != c.frames || errors.Is(err, wire.ErrDamaged) != (c.fault != "") || err != nil && !strings.Contains(err.Error(), c.fault) {
 			t.Errorf("%s gave %q and %v, want %q and %q", c.lines, got, err, c.frames, c.fault)
 		}
+	}
+}
+
+func TestAFrameDoesNotWaitOnceTwoRunsHaveOneFieldBit(t *testing.T) {
+	if res := decode(t, Config{}, append(make([]byte, 9), raster("a--aa-")...)); res.BeforeClose != 1 || res.Stats.SkippedBytes != 9 {
+		t.Errorf("%d frames left before the end; %+v", res.BeforeClose, res.Stats)
 	}
 }
 

@@ -13,6 +13,36 @@ func decode(t *testing.T, cfg Config, data []byte) wiretest.Result {
 	return wiretest.Decode(t, func(out wire.Output) (wire.Decoder, error) { return NewDecoder(out, cfg) }, data)
 }
 
+func TestWhereEachBitLiesInAWord(t *testing.T) {
+	const valid = 7 << 24 // LVAL, FVAL and DVAL
+	for _, c := range []struct {
+		layout    Layout
+		mode      Mode
+		main, aux []int // the place of each bit of a pixel, from the lowest
+	}{
+		{Tx, Mono16, []int{0, 1, 2, 3, 4, 6, 27, 5, 7, 8, 9, 12, 13, 14, 10, 11}, nil},
+		{Tx, Dual10, []int{0, 1, 2, 3, 4, 6, 27, 5, 7, 8}, []int{15, 18, 19, 20, 21, 22, 16, 17, 13, 14}},
+		{Ports, Mono12, []int{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11}, nil},
+		{Ports, Mono14, []int{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13}, nil},
+	} {
+		// Pixel x has bit x alone.
+		want := wire.NewFrame(c.mode.Format(len(c.main), 1))
+		var data []byte
+		for x, place := range c.main {
+			word := uint32(valid | 1<<place)
+			if want.Main.SetGray16(x, 0, 1<<x); c.aux != nil {
+				word |= 1 << c.aux[x]
+				want.Aux.SetGray16(x, 0, 1<<x)
+			}
+			data = binary.LittleEndian.AppendUint32(data, word)
+		}
+		res := decode(t, Config{Layout: c.layout, Mode: c.mode, Options: wire.Options{Width: want.Width, Height: 1}}, data)
+		if res.ExpectClean(t, want); res.Frames[0].Depth != len(c.main) {
+			t.Errorf("mode %d has a depth of %d", c.mode, res.Frames[0].Depth)
+		}
+	}
+}
+
 func TestIgnoringDVALKeepsTheOpticalBlack(t *testing.T) {
 	f := wiretest.Frame(wiretest.Rand(1), Mono10.Format(20, 6))
 	want := wire.NewFrame(Mono10.Format(80, 26))

@@ -41,6 +41,22 @@ func TestTheManualsMixedFrame(t *testing.T) {
 	}
 }
 
+func TestTheManualsKindsAndDepthWords(t *testing.T) {
+	for format, depth := range map[wire.Format]int{wide: 0x4000, narrow: 0x0100, mixed: 0x4100} {
+		data := wiretest.Encode(t, &Encoder{}, wire.NewFrame(format))
+		var kinds []int
+		for _, packet := range bytes.Split(data, sync)[1:] {
+			kinds = append(kinds, word(packet, 0))
+		}
+		if !slices.Equal(kinds, []int{0x5001, 0x5002, 0x5003, 0x5003, 0x5003, 0x5003, 0x5004}) || word(data, 8) != depth {
+			t.Errorf("%v has the kinds %X and the depth word %X", format, kinds, word(data, 8))
+		}
+		if got := decode(t, Config{}, data).Frames[0].Format; got != format {
+			t.Errorf("%+v came back as %+v", format, got)
+		}
+	}
+}
+
 func TestLengthInBytes(t *testing.T) {
 	if got := word(wiretest.Encode(t, &Encoder{LengthInBytes: true}, wire.NewFrame(wide)), 4); got != 212 {
 		t.Errorf("the information packet has a LENGTH of %d", got)
@@ -253,6 +269,14 @@ func TestARowNumberThatDoesNotRiseBeginsAFrame(t *testing.T) {
 	res := decode(t, Config{}, slices.Delete(wiretest.Encode(t, &Encoder{}, frames...), rowAt(3), rowAt(2)+frameBytes))
 	res.ExpectConcealed(t, 1, frames[1], 3, 4, 5)
 	res.ExpectConcealed(t, 2, frames[2], 0, 1)
+}
+
+func TestAMixedWidthThatFitsNoRowIsRefused(t *testing.T) {
+	info := wiretest.Encode(t, &Encoder{}, wire.NewFrame(mixed))
+	info[headerSize]++ // 36 words hold 24 pixels, and 38 hold 25
+	if format, ok := new(parser).readInfo(info); ok {
+		t.Errorf("37 words were read as %v", format)
+	}
 }
 
 func TestTheOnlyRowMayBeMarkedFirstOrLast(t *testing.T) {

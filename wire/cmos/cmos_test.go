@@ -1,6 +1,7 @@
 package cmos
 
 import (
+	"encoding/hex"
 	"errors"
 	"slices"
 	"testing"
@@ -14,6 +15,17 @@ var format = wire.Format{Width: 21, Height: 6, Pixel: wire.Gray16, Depth: 14}
 func decode(t *testing.T, cfg Config, data []byte) wiretest.Result {
 	t.Helper()
 	return wiretest.Decode(t, func(out wire.Output) (wire.Decoder, error) { return NewDecoder(out, cfg) }, data)
+}
+
+func TestWhereTheSignalsLieInAWord(t *testing.T) {
+	f := wire.NewFrame(wire.Format{Width: 1, Height: 1, Pixel: wire.Gray16})
+	f.Main.SetGray16(0, 0, 0x1234)
+	// Neither signal, VS, a pixel under both, VS, and neither.
+	for bits, want := range map[int]string{16: "0000" + "0080" + "34d2" + "0080" + "0000", 32: "00000000" + "00000200" + "34120300" + "00000200" + "00000000"} {
+		if got := hex.EncodeToString(wiretest.Encode(t, &Encoder{WordBits: bits, RowGap: 1, FrameGap: 2}, f)); got != want {
+			t.Errorf("%d bits: got %s", bits, got)
+		}
+	}
 }
 
 func TestACaptureTriggeredOnVSNeedsItsSizeStated(t *testing.T) {

@@ -3,6 +3,7 @@ package lvdsh
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -24,6 +25,17 @@ func TestACodeOnTheLanes(t *testing.T) {
 	want := slices.Concat(bytes.Repeat([]byte{15}, 14), make([]byte, 28), []byte{15, 0, 15, 0, 15, 0, 15, 15, 0, 0, 0, 0, 0, 0})
 	if got := wiretest.Encode(t, small(Bits), wire.NewFrame(format))[:56]; !bytes.Equal(got, want) {
 		t.Errorf("3FFF 0000 0000 2AC0 is %v", got)
+	}
+}
+
+func TestTheManualsCodes(t *testing.T) {
+	data := wiretest.Encode(t, small(Words), wire.NewFrame(wire.Format{Width: 4, Height: 1, Pixel: wire.Gray16}))
+	var got []string
+	for _, rest := range bytes.Split(data, append(bytes.Repeat([]byte{0xFF, 0x3F}, 4), make([]byte, 16)...))[1:] {
+		got = append(got, fmt.Sprintf("%02X%02X", rest[1], rest[0]))
+	}
+	if want := []string{"2AC0", "2D80", "2000", "2740", "2AC0", "2D80"}; !slices.Equal(got, want) {
+		t.Errorf("a blank line, a picture line and a blank line have %v", got)
 	}
 }
 
@@ -55,6 +67,16 @@ func TestAWidthThatDoesNotFillTheLanesIsStated(t *testing.T) {
 	for _, layout := range []Layout{Bits, Words} {
 		frames := wiretest.Frames(wiretest.Rand(1), wire.Format{Width: 45, Height: 3, Pixel: wire.Gray16, Depth: 14}, 2)
 		decode(t, Config{Layout: layout, Options: wire.Options{Width: 45}}, wiretest.Encode(t, small(layout), frames...)).ExpectClean(t, frames...)
+	}
+}
+
+func TestCodesAreImitatedInVainWhenBlankLinesHaveAnotherLength(t *testing.T) {
+	e := small(Words)
+	plain := e.appendCode(e.appendZeros(e.appendCode(nil, pictureStart), 4), pictureEnd)
+	imitating := e.appendCode(e.appendCode(e.appendCode(nil, pictureStart), pictureEnd), pictureEnd)
+	res := decode(t, Config{Layout: Words}, e.appendBlankLines(slices.Concat(e.appendBlankLines(nil, 1, 1), plain, plain, imitating), 1, 1))
+	if len(res.Frames) != 1 || res.Frames[0].Width != 16 || res.Frames[0].Height != 3 || res.Stats.Resyncs != 0 {
+		t.Errorf("%d frames, %+v", len(res.Frames), res.Stats)
 	}
 }
 

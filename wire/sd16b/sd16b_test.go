@@ -129,15 +129,17 @@ func TestWhatIsTakenForAPacket(t *testing.T) {
 		data []byte
 		want bool
 	}{
-		"a whole one":        {unhex("AA 55 00 FE 00 01 00 00 07 00 00 0D 0A"), true},
-		"a wrong 0D":         {unhex("AA 55 00 FE 00 01 00 00 07 00 00 0C 0A"), false},
-		"a wrong 0A":         {unhex("AA 55 00 FE 00 01 00 00 07 00 00 0D 0B"), false},
-		"a cut preamble":     {unhex("00 AA 55"), false},
-		"the longest":        {packet(CmdFiller, 1024), true},
-		"too long":           {packet(CmdFiller, 1025), false},
-		"a short row":        {packet(CmdGreyRow, 320), false},
-		"a long row":         {packet(CmdTemperatureRow, 322), false},
-		"another's misprint": {slices.Insert(packet(CmdFiller, 12), headerSize, 0, 0, 0, 0), false},
+		"a whole one":     {unhex("AA 55 00 FE 00 01 00 00 07 00 00 0D 0A"), true},
+		"a wrong 0D":      {unhex("AA 55 00 FE 00 01 00 00 07 00 00 0C 0A"), false},
+		"a wrong 0A":      {unhex("AA 55 00 FE 00 01 00 00 07 00 00 0D 0B"), false},
+		"a cut preamble":  {unhex("00 AA 55"), false},
+		"the longest":     {packet(CmdFiller, 1024), true},
+		"too long":        {packet(CmdFiller, 1025), false},
+		"a short row":     {packet(CmdGreyRow, 320), false},
+		"a long row":      {packet(CmdTemperatureRow, 322), false},
+		"spots cut short": {slices.Delete(packet(CmdSpots, 20), headerSize, headerSize+4), false},
+		"a byte too few":  {slices.Delete(packet(CmdFiller, 50), headerSize, headerSize+1), false},
+		"four too many":   {slices.Insert(packet(CmdFiller, 12), headerSize, 0, 0, 0, 0), false},
 	} {
 		if n, p := Next(c.data, true); n != len(c.data) || (p.Raw != nil) != c.want {
 			t.Errorf("%s: took %d of %d bytes, and found a packet of %d", name, n, len(c.data), len(p.Raw))
@@ -162,8 +164,8 @@ func TestAReadingNeedsItsOwnPacketWithEnoughData(t *testing.T) {
 }
 
 func TestAVersionKeepsTenPrintableCharacters(t *testing.T) {
-	_, p := Next(AppendVersion(nil, Version{"0123456789X", "a ~\x7F\x1Bb"}), false)
-	if got, _ := p.Version(); got != (Version{"0123456789", "a ~b"}) || p.Data[20] != 0 {
+	_, p := Next(AppendVersion(nil, Version{"0123456789X", "a ~\x7F\x1B5678b"}), false)
+	if got, _ := p.Version(); got != (Version{"0123456789", "a ~5678b"}) || p.Data[20] != 0 {
 		t.Errorf("got %q from % X", got, p.Data)
 	}
 }

@@ -115,6 +115,8 @@ func TestWhichFramesLeave(t *testing.T) {
 		{name: "a frame ended by the next", stream: "[abcd efgh ijkl" + good, want: good + good},
 		{name: "a one-pixel row ended so", stream: "[a b[c d]", want: "[a b][c d]"},
 		{name: "a new size", stream: good + "[ab cd][ef gh]", want: good + "[ef gh]", damaged: 1, dropped: 1},
+		{name: "a frame split in half", stream: "[ab cd ef gh]      [ab cd][ef gh]", want: "[ab cd ef gh]", damaged: 2, dropped: 2},
+		{name: "half as tall, but wider", stream: "[ab cd ef gh]      [abc def][ghi jkl]", want: "[ab cd ef gh]-[ghi jkl]", damaged: 1, dropped: 1},
 		{name: "two strays apart", stream: good + "[ab cd]" + good + "[ab cd]", want: good + good, damaged: 2, dropped: 2},
 		{name: "damage after a stray", stream: good + "[ab cd][ABC EFGH IJKL]", want: good + "[abcd EFGH IJKL]!", damaged: 2, dropped: 1},
 		{name: "a broken row in each field", stream: "[abcd efgh/ijkl mnop][ABCD EFG/IJK MNOP]", want: "[abcd ijkl efgh mnop][ABCD ijkl efgh MNOP]!", damaged: 1},
@@ -134,6 +136,13 @@ func TestWhichFramesLeave(t *testing.T) {
 
 		{name: "a loss within a row", stream: good + "[ABCD EF?GH IJKL]", want: good + "[ABCD efgh IJKL]!", damaged: 1},
 		{name: "a loss after the last row", stream: good + "[ABCD EFGH IJKL ?]", want: good + "[ABCD EFGH IJKL]!", damaged: 1},
+		{name: "two losses in a row", stream: good + "[ABCD E?FG?H IJKL]", want: good + "[ABCD efgh IJKL]!", damaged: 1},
+		{name: "a loss before an empty frame", stream: good + "?[]" + good, want: good + good + "!", damaged: 1},
+		{name: "a loss in a frame of one row", stream: "[abcd][efgh ?]", want: "[abcd][efgh]!", damaged: 1},
+		{name: "a loss in a row outside any frame", stream: good + "ab?cd " + good, want: good + good + "!", damaged: 1},
+		{name: "a cut frame after a loss", stream: good + "[AB?CD]<ABCD EFGH IJKL]", want: good, damaged: 1, dropped: 1},
+		{name: "a cut frame once the loss is past", stream: good + "[AB?CD]" + good + "<abcd efgh ijkl]", want: good + good + good, damaged: 1, dropped: 1},
+		{name: "a stated size needs no agreement", stream: "[ab?cd]" + good, want: good, damaged: 1, dropped: 1, options: stated},
 		{name: "a loss before a break", stream: good + "?|" + good, want: good + good},
 		{name: "a first size after a loss needs agreement", stream: "[ab?cd][ijkl]" + good + good, want: good, damaged: 3, dropped: 3},
 
@@ -172,6 +181,7 @@ func TestErrorsSayWhatWasSeen(t *testing.T) {
 		{stream: "[ab cd]", ending: "frames are 2×2, but the stated width is 1", options: wire.Options{Width: 1}},
 		{stream: "[ab cd]", ending: "frames are 2×2, but the stated height is 1", options: wire.Options{Height: 1}},
 		{stream: "[ab cd]", ending: "frames are 2×2, smaller than the crop of 0×3", options: wire.Options{CropHeight: 3}},
+		{stream: "[ab cd]", ending: "after 0 good ones: unusable frame size: frames are 2×2, but the stated width is 1", options: wire.Options{Width: 1, OnDamage: wire.Fail}},
 		{stream: "[ab cd][a!b ?cd]", ending: "after 1 good ones: it was hit", options: wire.Options{OnDamage: wire.Fail}},
 		{stream: "[abc def][a!bc def", ending: "after 1 good ones: it was hit", options: wire.Options{OnDamage: wire.Fail}},
 	} {
@@ -202,6 +212,33 @@ func TestTimingIsMeasuredWithinOneCapture(t *testing.T) {
 	err := d.run("[ab cd ef] [ab cd ef]|               [ab cd ef]")
 	if want := (wire.Timing{Rows: 9, SteadyRows: 7, Starts: 3, Width: 2, Height: 3, LineBytes: 3, FrameBytes: 11}); err != nil || d.Timing() != want {
 		t.Errorf("got %+v, %v", d.Timing(), err)
+	}
+}
+
+func TestALineLengthIsBelievedWhenItRepeats(t *testing.T) {
+	for _, stream := range []string{"[ab cd ef     gh]", "[ab   cd ef gh]"} {
+		d := newDecoder(t, wire.Options{}, assembly.Link{})
+		if err := d.run(stream); err != nil || d.Timing().LineBytes != 3 {
+			t.Errorf("%s: got %+v, %v", stream, d.Timing(), err)
+		}
+	}
+}
+
+func TestFramesWithinALossLeaveAGap(t *testing.T) {
+	const frame = "[abc def]"
+	d := newDecoder(t, wire.Options{}, assembly.Link{})
+	_, err := d.Write([]byte(frame + frame))
+	err = errors.Join(err, d.Decoder.(wire.LossHandler).Lose(int64(2*len(frame))), d.run(frame))
+	if err != nil || d.frames != frame+frame+"--"+frame+"!" {
+		t.Errorf("got %s, %v", d.frames, err)
+	}
+}
+
+func TestCloseReportsAnErrorFromTheLastFrame(t *testing.T) {
+	d := newDecoder(t, wire.Options{Width: 2, Height: 2}, assembly.Link{})
+	d.sendErr = errors.New("flushing")
+	if err := d.run("[ab cd"); !errors.Is(err, d.sendErr) {
+		t.Errorf("got %v", err)
 	}
 }
 
