@@ -159,6 +159,13 @@ func TestCaptureTimeIsReadFromTheUnixClockAlone(t *testing.T) {
 	}
 }
 
+func TestALiveFrameHasACaptureTime(t *testing.T) {
+	buffer, _ := play(t, "camsimsrc camera=sd16b ! sd16bparse ! thermalmeasure ! thermalagc").next()
+	if got, ok := camgst.CaptureTime(buffer); !ok || got.Year() == 1970 {
+		t.Errorf("got %v, %v", got, ok)
+	}
+}
+
 func TestNilHoldsNothing(t *testing.T) {
 	_, scaled := camgst.ScaleOf(nil)
 	_, timed := camgst.CaptureTime(nil)
