@@ -20,8 +20,15 @@ func TestTheLumaIsInTheHighByteAndTheTemperatureFollows(t *testing.T) {
 	if !bytes.Equal(f.Aux.Pix[:2], []byte{11, 22}) || f.Main.Gray16(0, 0) != 0x1234 || f.Main.Gray16(1, 0) != 0x2678 {
 		t.Errorf("temperature % X, picture % X", f.Main.Pix, f.Aux.Pix)
 	}
-	if _, err := Format(10, 1, false); !errors.Is(err, wire.ErrGeometry) {
-		t.Errorf("a row of ten bytes gave %v", err)
+}
+
+func TestTheSizesThatRowsMayHave(t *testing.T) {
+	for size, valid := range map[[2]int]bool{
+		{4, 1}: true, {4 * 8192, 8192}: true, {10, 1}: false, {0, 1}: false, {4, 0}: false, {4 * 8193, 1}: false, {4, 8193}: false,
+	} {
+		if format, err := Format(size[0], size[1], false); errors.Is(err, wire.ErrGeometry) == valid || valid && format.Depth != 14 {
+			t.Errorf("%v: got %+v, %v", size, format, err)
+		}
 	}
 }
 

@@ -65,6 +65,16 @@ func TestAByteLostBeforeTheFirstFrame(t *testing.T) {
 	}
 }
 
+func TestFramesFlowOnAfterALostByteInALongCapture(t *testing.T) {
+	frames := wiretest.Frames(wiretest.Rand(5), wire.Format{Width: 64, Height: 32, Pixel: wire.Gray16, Depth: 14}, 8)
+	data := wiretest.Encode(t, &Encoder{RowGap: 3, FrameGap: 10}, frames...)
+	at := len(data) / 16 * 5
+	res := decode(t, Config{}, slices.Delete(data, at, at+1))
+	if last := res.Frames[len(res.Frames)-1]; res.BeforeClose != len(res.Frames) || !wiretest.Same(last, frames[7]) || res.Stats.SkippedBytes != 1 {
+		t.Errorf("%d frames left before the end; %+v", res.BeforeClose, res.Stats)
+	}
+}
+
 func TestImpossibleSettings(t *testing.T) {
 	for _, cfg := range []Config{{Depth: 16}, {Depth: 12}, {WordBits: 24}, {Options: wire.Options{Width: 8193}}, {Options: wire.Options{Width: 4, CropWidth: 5}}} {
 		if _, err := NewDecoder(nil, cfg); !errors.Is(err, wire.ErrConfig) {

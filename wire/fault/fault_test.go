@@ -37,6 +37,25 @@ func TestEachFaultDoesWhatItsEventSays(t *testing.T) {
 	}
 }
 
+func TestFaultsKeepToTheirLimits(t *testing.T) {
+	in := NewInjector(2)
+	in.MaxBurst = 1
+	for range 100 {
+		if _, e := in.Inject(make([]byte, 9), Drop|Insert|Slip); e.Growth != 1 && e.Growth != -1 {
+			t.Fatalf("with bursts and clocks of one byte: %+v", e)
+		}
+	}
+	in.ClockBytes = 4
+	for range 100 {
+		if _, e := in.Inject(make([]byte, 5), Slip); e.Offset == 4 && e.Growth != 1 && e.Growth != -1 {
+			t.Fatalf("in a last clock of one byte: %+v", e)
+		}
+	}
+	if got, e := in.Inject([]byte("kept"), 0); string(got) != "kept" || e.Kind != 0 {
+		t.Errorf("with no kind of fault: %q, %+v", got, e)
+	}
+}
+
 func TestNames(t *testing.T) {
 	for text, want := range map[string]string{"": "none", "Flip, drop": "drop+flip", "all": "drop+insert+flip+slip"} {
 		if k, err := ParseKind(text); err != nil || k.String() != want {

@@ -128,6 +128,14 @@ func TestOffsetCountsFromTheFirstSampleAtTheNewLevel(t *testing.T) {
 	}
 }
 
+func TestAWordIsTheLeastThatHoldsItsChannels(t *testing.T) {
+	for channels, want := range map[int]int{0: 4, 1: 1, 8: 1, 9: 2, 16: 2, 17: 4} {
+		if got := (Config{Unit: 4, Channels: make([]int, channels)}).WordSize(); got != want {
+			t.Errorf("%d channels take %d bytes, want %d", channels, got, want)
+		}
+	}
+}
+
 func TestFaultySettingsAreNamed(t *testing.T) {
 	for want, config := range map[string]Config{
 		"unit is 3":     {Unit: 3},
@@ -137,6 +145,8 @@ func TestFaultySettingsAreNamed(t *testing.T) {
 		"no clock":      {Unit: 1, Offset: 1},
 		"±1024":         {Unit: 1, Edge: Both, Offset: -1025},
 		"at most 32":    {Unit: 1, Channels: make([]int, 33)},
+		"edge Edge(-1)": {Unit: 1, Edge: -1},
+		"edge Edge(4)":  {Unit: 1, Edge: Both + 1},
 		"negative":      {Unit: 1, Skip: -1},
 	} {
 		if _, err := NewSampler(config); err == nil || !strings.Contains(err.Error(), want) {

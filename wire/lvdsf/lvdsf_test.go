@@ -77,6 +77,45 @@ func TestAFrameWhoseHeadIsLostIsCounted(t *testing.T) {
 	}
 }
 
+func TestBytesAreSkippedInNoiseButNotBetweenTheHorizonSensorsFrames(t *testing.T) {
+	frames := wiretest.Frames(wiretest.Rand(2), format, 3)
+	for _, layout := range []Layout{Bits, Words} {
+		e := small(layout)
+		e.Horizon = true
+		res := decode(t, Config{Layout: layout}, append(make([]byte, 28), wiretest.Encode(t, e, frames...)...))
+		if res.ExpectClean(t, frames...); res.Stats.SkippedBytes != 28 {
+			t.Errorf("layout %d: counted %+v", layout, res.Stats)
+		}
+		if res := decode(t, Config{Layout: layout}, make([]byte, 500)); res.Stats.SkippedBytes != 500 {
+			t.Errorf("layout %d: with no sync at all, counted %+v", layout, res.Stats)
+		}
+	}
+}
+
+func TestAStrayClockBetweenTheHorizonSensorsFramesIsAResync(t *testing.T) {
+	frames := wiretest.Frames(wiretest.Rand(3), format, 2)
+	data := wiretest.Encode(t, &Encoder{Horizon: true, RowGap: 5, FrameGap: 50}, frames...)
+	data[len(data)/2-100] = 1 << syncLane
+	res := decode(t, Config{}, data)
+	if res.Expect(t, frames...); res.Stats.Resyncs != 1 {
+		t.Errorf("counted %+v", res.Stats)
+	}
+}
+
+func TestTheHorizonSensorsOwnTiming(t *testing.T) {
+	data := wiretest.Encode(t, &Encoder{Horizon: true}, wire.NewFrame(wire.Format{Width: 640, Height: 512, Pixel: wire.Gray8}))
+	if len(data) != 189e6/50 {
+		t.Errorf("a frame takes %d clocks", len(data))
+	}
+}
+
+func TestARunOfHeadsIsNoWordBoundary(t *testing.T) {
+	heads := small(Bits).appendWords(nil, syncMark|syncHead, 0, 100)
+	if res := decode(t, Config{}, heads); res.Timing.Starts != 0 {
+		t.Errorf("measured %+v", res.Timing)
+	}
+}
+
 func TestFramesOverTheLimit(t *testing.T) {
 	half := wiretest.Encode(t, &Encoder{Layout: Words, RowGap: 1, FrameGap: 1}, wire.NewFrame(wire.Format{Width: 2, Height: 4097, Pixel: wire.Gray8}))
 	headless := slices.Clone(half)

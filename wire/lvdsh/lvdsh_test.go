@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/camtap/camtap/wire"
+	"github.com/camtap/camtap/wire/internal/coded"
 	"github.com/camtap/camtap/wire/internal/wiretest"
 )
 
@@ -36,6 +37,20 @@ func TestTheManualsCodes(t *testing.T) {
 	}
 	if want := []string{"2AC0", "2D80", "2000", "2740", "2AC0", "2D80"}; !slices.Equal(got, want) {
 		t.Errorf("a blank line, a picture line and a blank line have %v", got)
+	}
+}
+
+func TestACodeWithAnyBitWrongIsNoCode(t *testing.T) {
+	for layout, read := range map[Layout]func([]byte) (coded.Code, bool){Bits: readBits, Words: readWords} {
+		code := small(layout).appendCode(nil, pictureStart)
+		for bit := range 8 * len(code) {
+			spare := layout == Bits && bit%8 >= lanes || layout == Words && bit%16 >= 14
+			changed := slices.Clone(code)
+			changed[bit/8] ^= 1 << (bit % 8)
+			if _, ok := read(changed); ok != spare {
+				t.Errorf("layout %d: with bit %d flipped it is a code: %v", layout, bit, ok)
+			}
+		}
 	}
 }
 

@@ -183,6 +183,10 @@ func TestErrorsNameTheCause(t *testing.T) {
 	for want, cfg := range map[string]raw.Config{
 		"state their width and height":     {},
 		"cannot hold its marker of 2":      {Options: size, Layout: raw.Layout{Marker: marker(t, "aa55"), Header: 1}},
+		"cannot skip -1":                   {Options: size, Skip: -1},
+		"pixel format -1":                  {Options: size, Layout: raw.Layout{Pixels: -1}},
+		"do not show their size":           {Options: wire.Options{Height: 4}},
+		"the marker 07??08 does not":       {Options: size, Layout: raw.Layout{Marker: marker(t, "07??08")}},
 		"need a stride from 8":             {Options: size, Layout: raw.Layout{Stride: 7}},
 		"the markers are 42 bytes apart":   {Options: size, Layout: raw.Layout{Marker: marker(t, "0xAA, 0x55")}},
 		"the marker 55AA does not repeat":  {Options: size, Layout: raw.Layout{Marker: marker(t, "55-aa")}},
@@ -199,10 +203,54 @@ func TestErrorsNameTheCause(t *testing.T) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
-	for _, text := range []string{"A", "AAG5", "????", "A?", strings.Repeat("00", 65)} {
+	for _, text := range []string{"A", "AAG5", "??", "????", "A?", strings.Repeat("00", 65)} {
 		if _, err := raw.ParseMarker(text); !errors.Is(err, wire.ErrConfig) {
 			t.Errorf("%q: got %v", text, err)
 		}
+	}
+}
+
+func TestWhatAOneByteMarkerFindsAndCounts(t *testing.T) {
+	cfg := raw.Config{Options: wire.Options{Width: 1, Height: 3}, Layout: raw.Layout{Pixels: raw.Gray8, Marker: marker(t, "23")}}
+	for _, c := range []struct {
+		stream, want  string
+		lost, skipped uint64
+	}{
+		{"..#abc#def", "abc def", 0, 2},
+		{"##abc#def", "abc def", 0, 1},
+		{"#abc#de#ghi#jkl", "abc ghi jkl", 0, 3},
+		{"#abc#def.ghi#jkl#mno", "abc jkl mno", 1, 8},
+		{"#xyz#abc.def.gh#jkl#mno", "xyz jkl mno", 2, 11},
+		{"#xyz#abc.def.#jkl#mno", "xyz jkl mno", 1, 9},
+	} {
+		res := wiretest.Decode(t, maker(cfg), []byte(c.stream))
+		var got []string
+		for _, f := range res.Frames {
+			got = append(got, strings.ReplaceAll(string(f.Main.Pix), "\x00", ""))
+		}
+		if strings.Join(got, " ") != c.want || res.Stats.Lost != c.lost || res.Stats.SkippedBytes != c.skipped {
+			t.Errorf("%s gave %q; %+v", c.stream, got, res.Stats)
+		}
+	}
+}
+
+func TestALongLossAndADroppedFrameKeepTheFramesInStep(t *testing.T) {
+	format := wire.Format{Width: 200, Height: 200, Pixel: wire.Gray8, Depth: 8}
+	frames := wiretest.Frames(wiretest.Rand(2), format, 3)
+	cfg := raw.Config{Options: wire.Options{Width: 200, Height: 200, OnDamage: wire.Drop}, Layout: raw.Layout{Pixels: raw.Gray8}}
+	data := wiretest.Encode(t, raw.Encoder{Layout: cfg.Layout}, frames...)
+	res := wiretest.DecodeWithLoss(t, func(out wire.Output) (wire.Decoder, error) {
+		dec, err := raw.NewDecoder(out, cfg)
+		return dec, errors.Join(err, dec.Drop("it came short"))
+	}, data[:41000], 38000, data[79000:])
+	if res.Expect(t, frames[0], frames[2]); res.Stats.Damaged != 2 {
+		t.Errorf("counted %+v", res.Stats)
+	}
+}
+
+func TestTheEncoderRefusesOtherPixels(t *testing.T) {
+	if _, err := (raw.Encoder{}).Append(nil, wire.NewFrame(wire.Format{Width: 4, Height: 4, Pixel: wire.Gray8})); !errors.Is(err, wire.ErrConfig) {
+		t.Errorf("got %v", err)
 	}
 }
 

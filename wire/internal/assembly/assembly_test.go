@@ -104,6 +104,7 @@ func TestWhichFramesLeave(t *testing.T) {
 		link               assembly.Link
 	}{
 		{name: "a short first row", stream: good + "[ABC EFGH IJKL]", want: good + "[abcd EFGH IJKL]!", damaged: 1},
+		{name: "rows that cannot be placed", stream: good + "[ABCD EFG]" + good, want: good + "-" + good, damaged: 1, dropped: 1},
 		{name: "a row split in two", stream: good + "[ABCD EF GH IJKL]", want: good + "[ABCD efgh IJKL]!", damaged: 1},
 		{name: "two rows joined", stream: good + "[ABCDEFG IJKL]", want: good + "[abcd efgh IJKL]!", damaged: 1},
 		{name: "a glitch between rows", stream: good + "[ABCD xx EFGH IJKL]", want: good + "[ABCD EFGH IJKL]!", damaged: 1},
@@ -152,6 +153,7 @@ func TestWhichFramesLeave(t *testing.T) {
 
 		{name: "a row too many", stream: good + "[abcd efgh ijkl mnop]" + good, want: good + good + good, damaged: 1, link: noEnd},
 		{name: "a frame with no start", stream: good + "[abcd efgh ijkl abcd efg]" + good, want: good + good + "-" + good, damaged: 1, dropped: 1, link: noEnd},
+		{name: "a stray that is taller and wider", stream: "[ab cd][abc def ghi][ef gh ij", want: "[ab cd]-[ef gh]", damaged: 2, dropped: 1, link: noEnd},
 		{name: "a taller mode", stream: "[ab cd][ef gh ij][kl mn op]", want: "[ab cd][ef gh][kl mn op]", damaged: 1, link: noEnd},
 	} {
 		d := newDecoder(t, c.options, c.link)
