@@ -41,6 +41,7 @@ type source struct {
 	capacity int           // of the pad's buffers
 	due      time.Duration // the running time of the next frame period
 	drawnAt  time.Time     // of the last frame
+	resumed  bool
 }
 
 func newSource(el *gstkit.Element) *source {
@@ -60,7 +61,7 @@ func (s *source) Start() error {
 	}
 	s.camera.Store(camera)
 	s.applyFaults()
-	s.due, s.drawnAt = gstkit.NoTime, time.Time{}
+	s.due, s.drawnAt, s.resumed = gstkit.NoTime, time.Time{}, false
 	s.el.SetLatency(latency)
 	return s.runner.Start(camera.Commands(), control.Options{
 		Port:        "the simulated line",
@@ -78,10 +79,24 @@ func (s *source) Stop() {
 
 func (s *source) Capturing() bool { return gstkit.Load(s.el, &s.settings.live) }
 
-// Resume has nothing to drop: a frame is drawn only when it is due.
-func (*source) Resume() {}
+// Resume gives up the frames that were due before the pause.
+func (s *source) Resume() { s.resumed = true }
 
-func (s *source) Finish() { s.runner.Finish() }
+// Finish keeps the camera running meanwhile, as some of its answers come with its frames.
+func (s *source) Finish() {
+	ctx, stop := context.WithCancel(context.Background())
+	running := s.el.Go(func() (err error) {
+		for period := commandWait; err == nil && gstkit.Sleep(ctx, period) == nil; {
+			var frame sim.Frame
+			frame, err = s.camera.Load().Next(s.bytes)
+			period = frame.Period
+		}
+		return err
+	})
+	s.runner.Finish()
+	stop()
+	<-running
+}
 
 // FirstBytes returns one frame as the camera would power on with it.
 func (s *source) FirstBytes() []byte {
@@ -162,7 +177,8 @@ func (s *source) awaitPeriod(ctx context.Context, camera *sim.Camera, settings s
 	if s.due == gstkit.NoTime {
 		s.due = now
 	}
-	if lag := now - s.due; lag > maxLag {
+	if lag := now - s.due; lag > maxLag || s.resumed {
+		s.resumed = false
 		s.el.Infof("%v behind the clock: skipping frames", lag)
 		for s.due < now && ctx.Err() == nil {
 			period, err := camera.Skip()

@@ -107,6 +107,8 @@ func (f *thermalCentroid) Inspect(frame *gstkit.Frame) error {
 
 	if facts := frame.EditFacts().Int("centroid-area", c.Area); c.Area > 0 {
 		facts.Float("centroid-x", c.X).Float("centroid-y", c.Y)
+	} else {
+		facts.Remove("centroid-x").Remove("centroid-y") // an earlier element's
 	}
 	if f.limiter.due(frame, s.messages) {
 		f.el.PostFields("camtap-centroid", func(m gstkit.Fields) {

@@ -2,6 +2,7 @@ package filters
 
 import (
 	"image"
+	"slices"
 
 	"github.com/camtap/camtap/elements/internal/framemeta"
 	"github.com/camtap/camtap/elements/internal/gstkit"
@@ -73,6 +74,9 @@ func extractedFormat(in gstkit.Structure, s rawformat.Options) gstkit.Structure 
 	height, hasHeight := in.Int("height")
 	reader, err := rawformat.NewReader(name, image.Pt(int(width), int(height)), s)
 	if err != nil || !hasWidth || !hasHeight {
+		if (!hasWidth || !hasHeight) && slices.Contains(rawformat.Names(s.Pixels), name) {
+			out = out.With("format", rawformat.Output(name, s.Pixels))
+		}
 		return out.Without("bpp", "pixel-aspect-ratio").Without(framemeta.CapsFields...)
 	}
 	if reader.Relabelled {

@@ -23,7 +23,7 @@ type mergeOutput struct {
 	// number is that of the next frame, and expected the number that each input's next should have.
 	number   uint64
 	expected [2]uint64
-	sentAny  bool // since the last flush
+	heard    [2]bool // whether a frame of each input has been sent since the last flush
 
 	merger    dualccd.Merger
 	exposures [2]gstkit.Frame
@@ -33,8 +33,10 @@ type mergeOutput struct {
 }
 
 func (o *mergeOutput) flush() {
-	o.timed, o.sentAny, o.number, o.expected = false, false, 0, [2]uint64{}
+	o.timed, o.number, o.expected, o.heard = false, 0, [2]uint64{}, [2]bool{}
 }
+
+func (o *mergeOutput) isFirst() bool { return o.heard == [2]bool{} }
 
 // framesPerPeriod is how many frames each mode sends for one of BW1's.
 var framesPerPeriod = map[dualccd.Mode]gstkit.Fraction{
@@ -128,7 +130,7 @@ func (m *dualCCDMerge) numberOf(from dualccd.Frame[heldFrame]) uint64 {
 		if m.pairer.Mode == dualccd.PIV {
 			skipped += skipped / 2
 		}
-		if !o.sentAny && m.pairer.Mode == dualccd.Interleave {
+		if o.isFirst() && m.pairer.Mode == dualccd.Interleave {
 			skipped, o.expected[1-from.Sensor] = 2*skipped, offset
 		}
 		o.number, o.expected[from.Sensor] = o.number+skipped, offset+1
@@ -140,10 +142,13 @@ func (m *dualCCDMerge) numberOf(from dualccd.Frame[heldFrame]) uint64 {
 // push sends a buffer in the place of an input's frame.
 func (m *dualCCDMerge) push(buffer gstkit.Buffer, from dualccd.Frame[heldFrame]) error {
 	o, factor := &m.out, framesPerPeriod[m.pairer.Mode]
+	// An input's first frame is always marked, and is no break in the other's stream.
+	o.discont = o.discont || from.Value.buffer.Has(gstkit.Discont) && o.heard[from.Sensor]
 	buffer.SetOffset(m.numberOf(from))
-	if !o.sentAny {
-		o.sentAny, o.discont, o.last = true, true, from.Time-1
+	if o.isFirst() {
+		o.discont, o.last = true, from.Time-1
 	}
+	o.heard[from.Sensor] = true
 	o.last = max(from.Time, o.last+1)
 	buffer.SetTime(max(0, o.segment.TimestampAt(o.last)), m.pairer.Period*time.Duration(factor.Den)/time.Duration(factor.Num))
 	m.frames.Add(1)

@@ -74,6 +74,12 @@ func (f Fields) Text(name, value string) Fields {
 	return f
 }
 
+// Remove takes a field out.
+func (f Fields) Remove(name string) Fields {
+	C.gst_structure_remove_field(f.c, fieldName(name))
+	return f
+}
+
 // Floats sets a field to an array.
 func (f Fields) Floats(name string, values []float64) Fields {
 	array := C.kit_set_array(f.c, fieldName(name), C.guint(len(values)))

@@ -19,6 +19,9 @@ type Object struct{ c *C.GstElement }
 // Name is the element's name in its pipeline.
 func (o Object) Name() string { return takeString(C.gst_object_get_name(cast[C.GstObject](o.c))) }
 
+// Pointer is the GstElement, for C code outside this package.
+func (o Object) Pointer() unsafe.Pointer { return unsafe.Pointer(o.c) }
+
 // Factory is the kind of element, such as "thermalagc".
 func (o Object) Factory() string {
 	factory := C.gst_element_get_factory(o.c)

@@ -132,19 +132,6 @@ func (p *Pipeline) SeekBytes(offset int64) bool {
 	return C.gst_element_seek_simple(p.c, C.GST_FORMAT_BYTES, C.GST_SEEK_FLAG_FLUSH, C.gint64(offset)) != 0
 }
 
-// SeekTime flushes the pipeline and plays it from start, until stop if that is not NoTime.
-func (p *Pipeline) SeekTime(start, stop time.Duration, rate float64) bool {
-	return C.gst_element_seek(p.c, C.gdouble(rate), C.GST_FORMAT_TIME, C.GST_SEEK_FLAG_FLUSH|C.GST_SEEK_FLAG_ACCURATE,
-		C.GST_SEEK_TYPE_SET, C.gint64(start), C.GST_SEEK_TYPE_SET, C.gint64(stop)) != 0
-}
-
-// Duration is the length of the stream, or NoTime.
-func (o Object) Duration() time.Duration {
-	duration := C.gint64(NoTime)
-	C.gst_element_query_duration(o.c, C.GST_FORMAT_TIME, &duration)
-	return time.Duration(duration)
-}
-
 // Latency is the answer to a latency query.
 func (o Object) Latency() (latency time.Duration, live, ok bool) {
 	query := C.gst_query_new_latency()

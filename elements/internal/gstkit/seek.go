@@ -210,6 +210,9 @@ func kitTellExtent(pad *C.GstPad, query *C.GstQuery) C.gboolean {
 	default:
 		C.gst_query_parse_convert(query, &from, &value, &to, nil)
 	}
+	if period, ok := p.convert(C.GST_FORMAT_DEFAULT, 1, C.GST_FORMAT_TIME); ok && query._type != C.GST_QUERY_CONVERT && to == C.GST_FORMAT_DEFAULT && value > 0 {
+		value += C.gint64(period / 2) // a length is rounded to the nearest frame
+	}
 	converted, ok := p.convert(from, max(-1, int64(value)), to)
 	switch {
 	case !ok:

@@ -38,6 +38,7 @@ type Sample struct {
 	PTS, Duration time.Duration
 	Corrupted     bool
 	Discont       bool
+	Number        uint64
 }
 
 // New builds a pipeline from a description with fmt verbs, and leaves it in NULL.
@@ -204,7 +205,7 @@ func (p *Pipeline) pull(appsink string) (sample Sample, ok bool) {
 	var err error
 	p.Until("a buffer at "+appsink, func() bool {
 		err = p.El(appsink).Pull(pollInterval, func(b gstkit.Buffer, caps gstkit.Structure) error {
-			sample = Sample{b.Bytes(), caps, b.Facts(), b.PTS(), b.Duration(), b.Has(gstkit.Corrupted), b.Has(gstkit.Discont)}
+			sample = Sample{b.Bytes(), caps, b.Facts(), b.PTS(), b.Duration(), b.Has(gstkit.Corrupted), b.Has(gstkit.Discont), b.Offset()}
 			return nil
 		})
 		return !errors.Is(err, gstkit.ErrNoBuffer)

@@ -159,6 +159,9 @@ func (o *outlet) send(l label) error {
 	}
 	info := o.frame.Info
 	buffer := o.frame.Finish()
+	if o.keepsLast { // a second reference would make every element that adds a meta copy the buffer
+		o.last, o.lastInfo, buffer = buffer, info, buffer.Share()
+	}
 	buffer.SetTime(l.pts, l.duration)
 	buffer.SetOffset(l.number)
 	buffer.CopyMetas(l.metas, false)
@@ -174,9 +177,6 @@ func (o *outlet) send(l label) error {
 		buffer.Mark(gstkit.Discont)
 	}
 	o.continuous = true
-	if o.keepsLast {
-		o.last, o.lastInfo = buffer.Ref(), info
-	}
 	if o.deliver != nil {
 		return o.deliver(buffer)
 	}

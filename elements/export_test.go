@@ -1,0 +1,4 @@
+package elements
+
+// Classes lists every element.
+var Classes = plugin.Classes
