@@ -17,7 +17,7 @@ import (
 // The streaming benchmark runs the same crowd against the clock.
 func TestFrozenViewersCostTheOthersNoFrame(t *testing.T) {
 	if testing.Short() {
-		t.Skip("takes fifteen seconds")
+		t.Skip("-short leaves out fifteen seconds of load")
 	}
 	source := st.NewSource(t)
 	mount := st.Must(rtsp.Serve(source.Feed, stream.Endpoint{}))(t)
