@@ -201,12 +201,12 @@ func TestLostFramesAreThoseOfWhichNothingCame(t *testing.T) {
 }
 
 func TestFramesInAReportedLossAreNotCountedAgainByTheirNumbers(t *testing.T) {
-	data := numbered(t, 1, 2, 3, 4, 5, 6, 7, 10) // the sensor skips two more at the end
+	data := numbered(t, 1, 2, 3, 4, 5, 8, 9, 12) // the sensor skips four more
 	maker := func(out wire.Output) (wire.Decoder, error) { return NewDecoder(out, Config{}) }
 	for _, at := range []int{2 * frameBytes, 2*frameBytes + infoBytes + 3*rowBytes} {
 		for _, reported := range []int64{0, 2 * frameBytes} {
 			res := wiretest.DecodeWithLoss(t, maker, data[:at], reported, data[at+2*frameBytes:])
-			if res.Stats.Lost != 4 || res.Stats.Frames+res.Stats.Dropped != 10 {
+			if res.Stats.Lost != 6 || res.Stats.Frames+res.Stats.Dropped != 12 {
 				t.Errorf("%d bytes reported at %d: %+v", reported, at, res.Stats)
 			}
 		}

@@ -109,8 +109,8 @@ func TestTopFieldSwapsTheFields(t *testing.T) {
 
 func TestSelectIgnoresSettingsThatChooseNoVariant(t *testing.T) {
 	given := links.ParseSettings("depth=8 layout=bits top-field=1 word-bits=32 stray")
-	for link, want := range map[string]string{"lvdsf": "lvdsfparse depth=8", "bt656": "bt656parse", "cmos": "cmosparse word-bits=32 depth=8"} {
-		if v, err := links.Select(link, given); err != nil || v.String() != want {
+	for link, want := range map[string]string{"lvdsf": "lvdsfparse depth=8", "bt656": "bt656parse", "sd16b": "sd16bparse", "cmos": "cmosparse word-bits=32 depth=8"} {
+		if v, err := links.Select(link, given); err != nil || v.String() != want || links.Named(link).Name != link {
 			t.Errorf("got %v, %v; want %s", v, err, want)
 		}
 	}

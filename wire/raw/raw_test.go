@@ -213,22 +213,22 @@ func TestErrorsNameTheCause(t *testing.T) {
 func TestWhatAOneByteMarkerFindsAndCounts(t *testing.T) {
 	cfg := raw.Config{Options: wire.Options{Width: 1, Height: 3}, Layout: raw.Layout{Pixels: raw.Gray8, Marker: marker(t, "23")}}
 	for _, c := range []struct {
-		stream, want  string
-		lost, skipped uint64
+		stream, want           string
+		damaged, lost, skipped uint64
 	}{
-		{"..#abc#def", "abc def", 0, 2},
-		{"##abc#def", "abc def", 0, 1},
-		{"#abc#de#ghi#jkl", "abc ghi jkl", 0, 3},
-		{"#abc#def.ghi#jkl#mno", "abc jkl mno", 1, 8},
-		{"#xyz#abc.def.gh#jkl#mno", "xyz jkl mno", 2, 11},
-		{"#xyz#abc.def.#jkl#mno", "xyz jkl mno", 1, 9},
+		{"..#abc#def", "abc def", 0, 0, 2},
+		{"##abc#def", "abc def", 0, 0, 1},
+		{"#abc#de#ghi#jkl", "abc ghi jkl", 1, 0, 3},
+		{"#abc#def.ghi#jkl#mno", "abc jkl mno", 1, 1, 8},
+		{"#xyz#abc.def.gh#jkl#mno", "xyz jkl mno", 1, 2, 11},
+		{"#xyz#abc.def.#jkl#mno", "xyz jkl mno", 1, 1, 9},
 	} {
 		res := wiretest.Decode(t, maker(cfg), []byte(c.stream))
 		var got []string
 		for _, f := range res.Frames {
 			got = append(got, strings.ReplaceAll(string(f.Main.Pix), "\x00", ""))
 		}
-		if strings.Join(got, " ") != c.want || res.Stats.Lost != c.lost || res.Stats.SkippedBytes != c.skipped {
+		if strings.Join(got, " ") != c.want || res.Stats.Lost != c.lost || res.Stats.SkippedBytes != c.skipped || res.Stats.Damaged != c.damaged {
 			t.Errorf("%s gave %q; %+v", c.stream, got, res.Stats)
 		}
 	}
@@ -245,6 +245,30 @@ func TestALongLossAndADroppedFrameKeepTheFramesInStep(t *testing.T) {
 	}, data[:41000], 38000, data[79000:])
 	if res.Expect(t, frames[0], frames[2]); res.Stats.Damaged != 2 {
 		t.Errorf("counted %+v", res.Stats)
+	}
+}
+
+func TestJoiningACaptureFindsTheNextFrame(t *testing.T) {
+	const capture = "...#abc#def#ghi"
+	for _, c := range []struct {
+		marker     string
+		from, told int
+		want       string
+	}{
+		{"", 0, 0, "abcdefghi"}, {"", 2, 2, "abcdefghi"}, {"", 3, 3, "abcdefghi"}, {"", 4, 4, "defghi"}, {"", 7, 7, "defghi"},
+		{"", 7, -1, ""}, {"23", 7, -1, "defghi"}, {"23", 6, 6, "defghi"},
+	} {
+		var got string
+		dec, err := raw.NewDecoder(wire.OnFrame(func(f *wire.Frame) error { got += string(f.Main.Row(0, 3)); return nil }),
+			raw.Config{Options: wire.Options{Width: 3, Height: 1}, Layout: raw.Layout{Pixels: raw.Gray8, Marker: marker(t, c.marker), Header: 1}, Skip: 3})
+		if err != nil {
+			t.Fatal(err)
+		}
+		dec.JoinAt(int64(c.told))
+		_, err = dec.Write([]byte(capture[c.from:]))
+		if err = errors.Join(err, dec.Break()); err != nil || got != c.want {
+			t.Errorf("%+v: got %q, %v", c, got, err)
+		}
 	}
 }
 

@@ -105,6 +105,7 @@ func TestWhichFramesLeave(t *testing.T) {
 	}{
 		{name: "a short first row", stream: good + "[ABC EFGH IJKL]", want: good + "[abcd EFGH IJKL]!", damaged: 1},
 		{name: "rows that cannot be placed", stream: good + "[ABCD EFG]" + good, want: good + "-" + good, damaged: 1, dropped: 1},
+		{name: "nor can they in a crop", stream: good + "[ABCD EFG]", want: "[efgh]", damaged: 1, dropped: 1, options: wire.Options{CropHeight: 1}},
 		{name: "a row split in two", stream: good + "[ABCD EF GH IJKL]", want: good + "[ABCD efgh IJKL]!", damaged: 1},
 		{name: "two rows joined", stream: good + "[ABCDEFG IJKL]", want: good + "[abcd efgh IJKL]!", damaged: 1},
 		{name: "a glitch between rows", stream: good + "[ABCD xx EFGH IJKL]", want: good + "[ABCD EFGH IJKL]!", damaged: 1},
@@ -184,6 +185,7 @@ func TestErrorsSayWhatWasSeen(t *testing.T) {
 		{stream: "[ab cd]", ending: "frames are 2×2, but the stated height is 1", options: wire.Options{Height: 1}},
 		{stream: "[ab cd]", ending: "frames are 2×2, smaller than the crop of 0×3", options: wire.Options{CropHeight: 3}},
 		{stream: "[ab cd]", ending: "after 0 good ones: unusable frame size: frames are 2×2, but the stated width is 1", options: wire.Options{Width: 1, OnDamage: wire.Fail}},
+		{stream: "[a!bc def", ending: "after 0 good ones: it was hit", options: wire.Options{Width: 3, Height: 2, OnDamage: wire.Fail}},
 		{stream: "[ab cd][a!b ?cd]", ending: "after 1 good ones: it was hit", options: wire.Options{OnDamage: wire.Fail}},
 		{stream: "[abc def][a!bc def", ending: "after 1 good ones: it was hit", options: wire.Options{OnDamage: wire.Fail}},
 	} {
@@ -241,6 +243,22 @@ func TestCloseReportsAnErrorFromTheLastFrame(t *testing.T) {
 	d.sendErr = errors.New("flushing")
 	if err := d.run("[ab cd"); !errors.Is(err, d.sendErr) {
 		t.Errorf("got %v", err)
+	}
+}
+
+// forgetful is an Output that has let go of the last frame.
+type forgetful struct{ wire.Output }
+
+func (forgetful) Last() (wire.Picture, bool) { return wire.Picture{}, false }
+
+func TestWithoutTheLastFrameADamagedOneIsDropped(t *testing.T) {
+	a, err := assembly.New(forgetful{wire.OnFrame(func(*wire.Frame) error { return nil })}, wire.Options{}, assembly.Link{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	dec := assembly.NewDecoder(a, textParser{a})
+	if _, err := dec.Write([]byte("[abcd efgh][abcd efg]")); err != nil || dec.Stats().Frames != 1 || dec.Stats().Dropped != 1 {
+		t.Errorf("got %+v, %v", dec.Stats(), err)
 	}
 }
 
