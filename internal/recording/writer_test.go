@@ -160,6 +160,23 @@ func TestNothingIsLeftOfALongerFileThatIsOverwritten(t *testing.T) {
 	}
 }
 
+// The reader shares these values with the writer, so a round trip cannot tell that one has changed.
+func TestTheValuesThatPlayersAndReleasedReadersExpect(t *testing.T) {
+	file := body(unfinished(t))
+	segment, _ := segmentOf(t, file)
+	const started = 725857445000000006 // sampleHeader's, in nanoseconds from 2001
+	for name, c := range map[string][2]int64{
+		"DocTypeVersion":     {file.child(idEBML).child(idDocTypeVersion).number(), 4},
+		"DocTypeReadVersion": {file.child(idEBML).child(idDocTypeReadVersion).number(), 2},
+		"DateUTC":            {segment.child(idInfo).child(idDateUTC).number(), started},
+		"MaxBlockAdditionID": {segment.child(idTracks).child(idTrackEntry).child(idMaxBlockAdditionID).number(), 2},
+	} {
+		if c[0] != c[1] {
+			t.Errorf("%s is %d, want %d", name, c[0], c[1])
+		}
+	}
+}
+
 func TestAFrameWhoseScaleCannotBeStoredIsRefused(t *testing.T) {
 	w := begin(t, newWatchedDisk())
 	var frame Frame

@@ -54,6 +54,19 @@ func TestRequestsOfTheManual(t *testing.T) {
 	}
 }
 
+func TestRowPacketsOfTheManual(t *testing.T) {
+	for format, text := range map[wire.Format]string{grey: "AA 55 00 24 01 41 00 00 00 03 FF", temperature: "AA 55 00 25 01 41 00 00 00 03 FF"} {
+		f := wire.NewFrame(format)
+		f.Main.SetGray16(0, 0, 0x03FF)
+		if got := wiretest.Encode(t, Encoder{}, f)[:11]; !bytes.Equal(got, unhex(text)) {
+			t.Errorf("got % X, want %s", got, text)
+		}
+	}
+	if _, p := Next(unhex("AA 55 00 FE 00 00 00 00 00 00 0D 0A"), false); p.Command != CmdFiller {
+		t.Errorf("packet %#x is not the filler", p.Command)
+	}
+}
+
 func TestReadingsOfTheManual(t *testing.T) {
 	_, p := Next(unhex("AA 55 00 0D 00 08 00 00 12 34 56 78 9A BC DE F0 00 00 0D 0A"), false)
 	if got, ok := p.Detector(); !ok || math.Abs(got-89.7976) > 1e-9 {
