@@ -1,16 +1,24 @@
 package elements_test
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"io"
+	"io/fs"
+	"os"
+	"os/exec"
+	"path/filepath"
 	"strings"
 	"sync"
 	"testing"
 	"time"
 
+	"github.com/camtap/camtap/control"
 	"github.com/camtap/camtap/elements"
+	"github.com/camtap/camtap/elements/internal/gsttest"
 	"github.com/camtap/camtap/internal/testrig/testenv"
+	"github.com/camtap/camtap/wire"
 )
 
 func play(t *testing.T, description string) *elements.Pipeline {
@@ -106,5 +114,86 @@ func TestPipelinesComeAndGoWhileAnotherStreams(t *testing.T) {
 	makers.Wait()
 	if err := streaming.NextFrame(t.Context(), "out", func(elements.Frame) error { return nil }); err != nil {
 		t.Error(err)
+	}
+}
+
+func TestAPipelineThatFailedPlaysAgainWithoutItsOldEnd(t *testing.T) {
+	pipeline := play(t, "camsimsrc name=in camera=sd16b is-live=false num-buffers=20 faults=drop fault-rate=1 ! sd16bparse on-damage=error ! fakesink")
+	if err := pipeline.Wait(t.Context(), nil); !errors.Is(err, wire.ErrDamaged) {
+		t.Fatalf("got %v", err)
+	}
+	readings := 0
+	err := errors.Join(pipeline.Rest(), pipeline.Set("in", "fault-rate", 0), pipeline.Play(),
+		pipeline.Wait(t.Context(), func(m elements.Message) {
+			if m.Fields["name"] == "max-temperature" {
+				readings++
+			}
+		}))
+	if err != nil || readings < 19 {
+		t.Errorf("%v after %d frames", err, readings)
+	}
+}
+
+func TestErrorsKeepTheirCauseAndElement(t *testing.T) {
+	run := func(description string) error {
+		pipeline, err := elements.Launch(description)
+		if err != nil {
+			return err
+		}
+		defer pipeline.Close()
+		if err := pipeline.Play(); err != nil {
+			return err
+		}
+		return pipeline.Wait(t.Context(), nil)
+	}
+	missing := filepath.Join(t.TempDir(), "missing")
+	for description, cause := range map[string]error{
+		"capturesrc name=it location=" + missing + " ! fakesink":          fs.ErrNotExist,
+		"filesrc name=it location=" + missing + " ! fakesink":             fs.ErrNotExist,
+		"videotestsrc num-buffers=1 ! lvdsfparse name=it ! fakesink":      wire.ErrNoFrame,
+		"camsimsrc ! camctl name=it camera=lgc6122 commands=x ! fakesink": control.ErrInvalid,
+	} {
+		err := run(description)
+		if reported, ok := errors.AsType[*elements.Error](err); !ok || !errors.Is(err, cause) || reported.Element != "it" || !strings.Contains(reported.Detail, ":it") {
+			t.Errorf("%s: got %#v", description, err)
+		}
+	}
+	running := play(t, "videotestsrc is-live=true ! thermalagc name=agc ! fakesink")
+	_, noCamera := running.Command("agc", "shutter")
+	for err, kind := range map[error]error{
+		run("nosuchelement"): elements.ErrNoElement, run("thermalagc x=1"): elements.ErrProperty, run("thermalagc !"): elements.ErrDescription,
+		running.Set("x", "y", 1): elements.ErrNoElement, running.Set("agc", "mode", "x"): elements.ErrProperty, noCamera: elements.ErrNoCamera,
+	} {
+		if !errors.Is(err, kind) {
+			t.Errorf("%q is not %q", err, kind)
+		}
+	}
+}
+
+func TestUpdatingTheRegistryDoesNotUndoRegister(t *testing.T) {
+	const inChild = "CAMTAP_TEST_REGISTRY"
+	if os.Getenv(inChild) == "" {
+		cmd := exec.Command(os.Args[0], "-test.run", t.Name())
+		registry := "GST_REGISTRY=" + filepath.Join(t.TempDir(), "registry.bin")
+		cmd.Env = append(testenv.PluginEnv(t), inChild+"=1", registry)
+		if result := testenv.Run(t, cmd); result.Status != 0 {
+			t.Fatalf("%s%s", result.Stdout, result.Stderr)
+		}
+		// The cache that the child has written must still serve other programs.
+		cmd = testenv.PluginCommand(t, "gst-inspect-1.0", "thermalagc")
+		cmd.Env = append(cmd.Env, registry)
+		if result := testenv.Run(t, cmd); !strings.Contains(result.Stdout, "libgstcamtap.so") {
+			t.Errorf("%s%s", result.Stdout, result.Stderr)
+		}
+		return
+	}
+	for range 2 {
+		if elements.Register() != nil || !gsttest.UpdateRegistry() {
+			t.Fatal("cannot register, or update")
+		}
+		p := gsttest.New(t, "thermalagc name=it")
+		if maps, _ := os.ReadFile("/proc/self/maps"); p.El("it").Impl() == nil || bytes.Contains(maps, []byte("libgstcamtap.so")) {
+			t.Fatal("the installed plugin has been loaded")
+		}
 	}
 }

@@ -70,8 +70,7 @@ func (l *logicSample) DownstreamEvent(_ *gstkit.Pad, event gstkit.Event) (consum
 		l.el.SendDownstream(loss.Event(0))
 	} else if offset, ok := loss.ResumesAt(event); ok {
 		l.el.SendDownstream(loss.Resumption(-1))
-		unit := int64(gstkit.Load(l.el, &l.settings).Unit)
-		l.toSkip, consumed = int((unit-max(0, offset)%unit)%unit), true
+		l.toSkip, consumed = loss.RestOfWord(offset, gstkit.Load(l.el, &l.settings).Unit), true
 	}
 	return consumed, nil
 }

@@ -53,7 +53,8 @@ type thermalAGC struct {
 
 	mu     sync.Mutex
 	levels [256]float64 // in counts
-	shown  *imaging.Scale
+	scale  imaging.Scale
+	shown  bool
 }
 
 func newThermalAGC(el *gstkit.Element) *thermalAGC {
@@ -111,7 +112,7 @@ func (f *thermalAGC) Stop() {
 	f.input.stop()
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	f.shown = nil
+	f.shown = false
 }
 
 func (*thermalAGC) ConvertCaps(format gstkit.Structure, downstream bool) gstkit.Caps {
@@ -146,7 +147,7 @@ func (f *thermalAGC) Transform(in, out *gstkit.Frame) error {
 
 	scale, levels := meta.InEffect(), f.agc.Levels()
 	f.mu.Lock()
-	f.levels, f.shown = levels, &scale
+	f.levels, f.scale, f.shown = levels, scale, true
 	f.mu.Unlock()
 
 	var values [255/levelStep + 1]float64
@@ -209,10 +210,10 @@ func (f *thermalAGC) Report(s *survey.Survey) {
 	settings := gstkit.Load(f.el, &f.settings)
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if f.shown != nil && s.Levels == nil {
+	if f.shown && s.Levels == nil {
 		s.Levels = &api.Levels{
-			Unit:        f.shown.Unit(),
-			Values:      survey.Sample(f.levels, ticks, func(count float64) float64 { return math.Round(f.shown.Value(count)*100) / 100 }),
+			Unit:        f.scale.Unit(),
+			Values:      survey.Sample(f.levels, ticks, func(count float64) float64 { return math.Round(f.scale.Value(count)*100) / 100 }),
 			Approximate: settings.Mode == agc.Local || settings.Detail > 0,
 		}
 	}

@@ -22,7 +22,7 @@ const (
 func Find[T any](from *Element, direction Direction) iter.Seq2[*Element, T] {
 	return func(yield func(*Element, T) bool) {
 		found := C.kit_find(from.c, C.GstPadDirection(direction))
-		defer C.g_ptr_array_unref(found)
+		defer release(found)
 		for _, instance := range unsafe.Slice((**C.GstElement)(unsafe.Pointer(found.pdata)), found.len) {
 			el := instances.get(instance)
 			if impl, ok := el.impl.(T); ok && !yield(el, impl) {
@@ -31,3 +31,6 @@ func Find[T any](from *Element, direction Direction) iter.Seq2[*Element, T] {
 		}
 	}
 }
+
+// release is a function of its own, as deferring a C call makes a closure on the heap.
+func release(found *C.GPtrArray) { C.g_ptr_array_unref(found) }

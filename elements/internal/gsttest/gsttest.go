@@ -181,6 +181,7 @@ func (p *Pipeline) Next(appsink string) Sample {
 	p.t.Helper()
 	sample, ok := p.pull(appsink)
 	if !ok {
+		p.drain(0) // a source that fails ends its stream too, and only the bus says why
 		p.t.Fatalf("the stream at %s ended", appsink)
 	}
 	return sample

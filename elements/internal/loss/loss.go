@@ -36,3 +36,8 @@ func ResumesAt(event gstkit.Event) (offset int64, isResumption bool) {
 	offset, _ = event.Structure().Int("offset")
 	return offset, true
 }
+
+// RestOfWord returns the bytes from such an offset to the start of the next word.
+func RestOfWord(offset int64, wordBytes int) int {
+	return (wordBytes - int(max(0, offset)%int64(wordBytes))) % wordBytes
+}

@@ -53,7 +53,12 @@ func parserClass(link links.Link) gstkit.Class {
 		New: gstkit.AsNode(func(el *gstkit.Element) *parser {
 			s, settings := newLinkStream(el, link)
 			s.settings.bindSize(el)
-			return newParser(s, link.AuxPixels != nil, func() (main, aux wire.PixelFormat) { return pixelsOf(el, link, settings()) })
+			p := newParser(s, link.AuxPixels != nil, func() (main, aux wire.PixelFormat) { return pixelsOf(el, link, settings()) })
+			p.wordBytes = func() int {
+				variant, _ := links.Select(link.Name, settings()) // the decoder has taken these settings
+				return max(1, variant.ClockBytes)
+			}
+			return p
 		}),
 	}
 	if caps := MediaType(link); caps != "" {

@@ -15,6 +15,8 @@ type parser struct {
 	*Stream
 	// pixels returns the formats of the two pictures, where the settings decide them.
 	pixels func() (main, aux wire.PixelFormat)
+	// wordBytes, if set, returns the size of a word of the capture.
+	wordBytes func() int
 	// onCaptureEnd, if set, is called before the decoder is told that a capture has ended.
 	onCaptureEnd func()
 
@@ -22,6 +24,8 @@ type parser struct {
 	look     lookAhead
 	// received counts the bytes since the last segment, and joinAt is how far into its capture the next one lies.
 	received, joinAt int64
+	// toSkip is the rest of a word that a pause has cut.
+	toSkip int
 	// hadEnough is set if downstream has ended the stream. Where the input then stops says nothing about it.
 	hadEnough bool
 	// hadSegment is set from the first segment after Start.
@@ -37,7 +41,7 @@ func newParser(s *Stream, hasAux bool, pixels func() (main, aux wire.PixelFormat
 }
 
 func (p *parser) Start() error {
-	p.watchdog, p.received, p.joinAt, p.hadEnough, p.hadSegment = watchdog{}, 0, 0, false, false
+	p.watchdog, p.received, p.joinAt, p.toSkip, p.hadEnough, p.hadSegment = watchdog{}, 0, 0, 0, false, false
 	return p.Stream.Start()
 }
 
@@ -68,7 +72,11 @@ func (p *parser) Chain(_ *gstkit.Pad, buffer gstkit.Buffer) error {
 	if p.look.active {
 		return p.lookAt(buffer)
 	}
-	return buffer.Read(func(data []byte) error { return p.decode(data, buffer.PTS(), buffer) })
+	return buffer.Read(func(data []byte) error {
+		skipped := min(p.toSkip, len(data))
+		p.toSkip -= skipped
+		return p.decode(data[skipped:], buffer.PTS(), buffer)
+	})
 }
 
 func (p *parser) decode(data []byte, pts time.Duration, metas gstkit.Buffer) error {
@@ -114,7 +122,9 @@ func (p *parser) DownstreamEvent(_ *gstkit.Pad, event gstkit.Event) (consumed bo
 			return true, errors.Join(p.giveUpSeeking(), p.lose(bytes))
 		}
 		if offset, isResumption := loss.ResumesAt(event); isResumption {
-			p.joinAt = offset
+			if p.joinAt = offset; p.wordBytes != nil {
+				p.toSkip = loss.RestOfWord(offset, p.wordBytes())
+			}
 			return true, nil
 		}
 	case gstkit.EventFlushStop:

@@ -125,6 +125,7 @@ func TestUnplugInMidFrame(t *testing.T) {
 
 	peer.Unplug()
 	awaitWarning(p, "unplugged")
+	awaitWarning(p, "trying to open it again") // a command that is cut short says "unplugged" sooner
 	if p.El("src").Get("connected") != false {
 		t.Error("still connected")
 	}

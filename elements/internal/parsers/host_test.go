@@ -1,0 +1,161 @@
+package parsers_test
+
+import (
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/camtap/camtap/elements/internal/gstkit"
+	"github.com/camtap/camtap/elements/internal/gsttest"
+	"github.com/camtap/camtap/internal/testrig/testenv"
+	"github.com/camtap/camtap/wire"
+	"github.com/camtap/camtap/wire/cml"
+	"github.com/camtap/camtap/wire/raw"
+)
+
+func TestTimeNeverRunsBackAfterABurst(t *testing.T) {
+	const period = 20 * time.Millisecond
+	frames := randomFrames(grey14, 16)
+	p := gsttest.Play(t, "appsrc name=in format=time ! cmosparse ! "+appsink)
+	p.Feed("in", encode(t, bus, frames[0]), 0)
+	p.Feed("in", encode(t, bus, frames[1:7]...), 6*period)
+	for i := 7; i < len(frames); i++ {
+		p.Feed("in", encode(t, bus, frames[i]), time.Duration(i)*period)
+	}
+	p.End("in")
+	samples := p.Collect("out")
+	for i := 1; i < len(samples); i++ {
+		if samples[i].PTS <= samples[i-1].PTS {
+			t.Errorf("frame %d is at %v, after %v", i, samples[i].PTS, samples[i-1].PTS)
+		}
+	}
+	if last := samples[len(samples)-1]; last.PTS != 15*period {
+		t.Errorf("the last frame is at %v: time has not caught up", last.PTS)
+	}
+}
+
+// liveFIFO returns a playing pipeline, and the FIFO that it reads.
+func liveFIFO(t *testing.T, chain string) (*gsttest.Pipeline, func([]byte)) {
+	path := filepath.Join(t.TempDir(), "fifo")
+	if err := unix.Mkfifo(path, 0o600); err != nil {
+		t.Fatal(err)
+	}
+	p := gsttest.Play(t, "capturesrc is-live=true location=%s ! %s ! "+appsink+" async=false", path, chain)
+	fifo, err := os.OpenFile(path, os.O_WRONLY, 0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { fifo.Close() })
+	return p, func(data []byte) {
+		if _, err := fifo.Write(data); err != nil {
+			t.Fatal(err)
+		}
+		testenv.Eventually(t, "the bytes to be read", func() bool {
+			waiting, _ := unix.IoctlGetInt(int(fifo.Fd()), unix.TIOCINQ)
+			return waiting == 0
+		})
+	}
+}
+
+func TestNoLiveFrameOfABurstIsFromTheFuture(t *testing.T) {
+	p, send := liveFIFO(t, "cmosparse framerate=1/60")
+	send(encode(t, bus, randomFrames(grey14, 5)...))
+	for range 5 {
+		if sample := p.Next("out"); sample.PTS > p.RunningTime()+time.Millisecond {
+			t.Fatalf("a frame is at %v when the clock shows %v", sample.PTS, p.RunningTime())
+		}
+	}
+}
+
+func TestAPauseDropsItsFramesAndLosesNoStep(t *testing.T) {
+	frames := randomFrames(grey14, 6)
+	for chain, encoder := range map[string]wire.Encoder{
+		"cmosparse": bus, "logicsample unit=2 ! cmosparse": bus, "rawparse width=21 height=6": raw.Encoder{},
+	} {
+		capture := encode(t, encoder, frames...)
+		period := len(capture) / len(frames)
+		p, send := liveFIFO(t, chain)
+		send(capture[:2*period+51])
+		expectPixels(t, []gsttest.Sample{p.Next("out"), p.Next("out")}, frames[:2], false)
+		p.To(gstkit.Paused)
+		// The second piece is read only once the first has been dealt with.
+		send(capture[2*period+51 : 3*period+76])
+		send(capture[3*period+76 : 3*period+77])
+		p.To(gstkit.Playing)
+		send(capture[3*period+77:])
+		after := []gsttest.Sample{p.Next("out"), p.Next("out")}
+		if expectPixels(t, after, frames[4:], false); !after[0].Discont || after[1].Discont || after[0].Corrupted {
+			t.Errorf("%s: discont %v, then %v; corrupted %v", chain, after[0].Discont, after[1].Discont, after[0].Corrupted)
+		}
+	}
+}
+
+func numbers(samples []gsttest.Sample) (all []uint64) {
+	for _, s := range samples {
+		all = append(all, s.Number)
+	}
+	return all
+}
+
+func TestOffsetsSkipWhereFramesWereLost(t *testing.T) {
+	frames := randomFrames(grey14, 6)
+	for i, f := range frames {
+		f.Counter = uint16(65534 + i)
+	}
+	counted := encode(t, &cml.Encoder{Overlay: true}, frames[0], frames[1], frames[4], frames[5])
+	if got := numbers(inOrder(t, "cmlparse", counted)); !slices.Equal(got, []uint64{0, 1, 4, 5}) {
+		t.Errorf("by the sensor's counter: %v", got)
+	}
+	damaged := encode(t, bus, frames...)
+	damaged = slices.Delete(damaged, len(damaged)/3+100, len(damaged)/3+110)
+	if got := numbers(inOrder(t, "cmosparse on-damage=drop", damaged)); !slices.Equal(got, []uint64{0, 1, 3, 4, 5}) {
+		t.Errorf("with a frame dropped: %v", got)
+	}
+}
+
+func TestAParserOffersOnlyWhatItCanGive(t *testing.T) {
+	cmlFile := func(pixel wire.PixelFormat, depth int) string {
+		capture := encode(t, &cml.Encoder{}, randomFrames(wire.Format{Width: 32, Height: 8, Pixel: pixel, Depth: depth}, 2)...)
+		return testenv.WriteFile(t, "capture", capture)
+	}
+	for description, want := range map[string]string{
+		"lvdsfparse name=p":                    "format=(string)GRAY16_LE, width=(int)[",
+		"lvdshparse name=p depth=8 crop=64x48": "format=(string)GRAY8, width=(int)64, height=(int)48",
+		"cameralinkparse name=p mode=dual8":    "format=(string)GRAY8,",
+		"rawparse name=p pixels=gray8 width=5": "format=(string)GRAY8, width=(int)5,",
+		"bt656parse name=p":                    "{ GRAY8, UYVY }",
+
+		"appsrc ! cmlparse name=p ! appsink":                                             "{ GRAY16_LE, GRAY8 }",
+		"filesrc location=" + cmlFile(wire.Gray16, 14) + " ! cmlparse name=p ! appsink":  "format=(string)GRAY16_LE,",
+		"capturesrc location=" + cmlFile(wire.Gray8, 8) + " ! cmlparse name=p ! appsink": "format=(string)GRAY8,",
+		"camsimsrc interface=cml depth=8 ! queue ! cmlparse name=p ! identity ! appsink": "format=(string)GRAY8,",
+	} {
+		if got := gsttest.New(t, "%s", description).El("p").OfferedFormats(); len(got) != 1 || !strings.Contains(got[0].String(), want) {
+			t.Errorf("%s offers %v", description, got)
+		}
+	}
+}
+
+func TestAFrameHasTheMetasOfTheBufferItBeganIn(t *testing.T) {
+	capture := encode(t, bus, randomFrames(grey14, 4)...)
+	p := gsttest.Play(t, "appsrc name=in ! cmosparse ! "+appsink)
+	piece := 0
+	for data := range slices.Chunk(capture, len(capture)/8) {
+		buffer := gstkit.NewBuffer(data)
+		buffer.AddFacts(gstkit.NewStructure("", "piece", piece))
+		if piece++; p.El("in").Feed(buffer) != nil {
+			t.Fatal("the bytes were refused")
+		}
+	}
+	p.End("in")
+	for i, sample := range p.Collect("out") {
+		if sample.Facts.Value("piece") != 2*i || sample.Facts.Value("damaged") != false {
+			t.Errorf("frame %d has %v", i, sample.Facts)
+		}
+	}
+}
