@@ -90,7 +90,7 @@ func (p *parser) Parse(buf []byte, final bool) (used, need int) {
 	if final && p.paused() {
 		p.a.End()
 	}
-	used = max(0, p.pos-p.size) // a search may look one word back
+	used = max(0, p.pos-lookback[p.layout])
 	p.pos -= used
 	return used, len(buf) - used + 1
 }

@@ -118,10 +118,14 @@ func (p *parser) loseLock() {
 	p.searchAgain()
 }
 
-// searchAgain gives up the boundary and steps back a little: clocks lost from the word before may have pulled a frame head into it.
+// lookback is how far a slip can pull a frame head into the words that were read before the slip showed.
+// In Bits, a head that is one clock early still passes for an idle word.
+var lookback = [...]int{Bits: 8, Words: 3}
+
+// searchAgain gives up the boundary and steps back, so as not to miss a head.
 func (p *parser) searchAgain() {
 	p.runs = nil
-	p.pos = max(0, p.pos-(p.size-1))
+	p.pos = max(0, p.pos-lookback[p.layout])
 }
 
 // checkPhase tells a slip from a capture that has begun to use its spare bits.

@@ -3,6 +3,7 @@ package lvdsf
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"slices"
 	"testing"
 
@@ -123,6 +124,18 @@ func TestFramesOverTheLimit(t *testing.T) {
 	res := decode(t, Config{Layout: Words}, bytes.Repeat(slices.Concat(half, headless), 3))
 	if !errors.Is(res.Err, wire.ErrGeometry) || res.Err.Error() != "unusable frame size: 2×8194 is over the limit of 8192×8192" {
 		t.Errorf("got %v", res.Err)
+	}
+}
+
+func TestASlipJustBeforeAHeadCostsNoFrame(t *testing.T) {
+	frames := wiretest.Frames(wiretest.Rand(4), format, 4)
+	for _, bareHead := range []bool{false, true} {
+		data := wiretest.Encode(t, &Encoder{BareHead: bareHead, RowGap: 5, FrameGap: 50}, frames...)
+		for lost := 1; lost < 7; lost++ {
+			t.Run(fmt.Sprintf("bare=%v/lost=%d", bareHead, lost), func(t *testing.T) {
+				decode(t, Config{}, slices.Concat(data[:len(data)/2-lost], data[len(data)/2:])).Expect(t, frames...)
+			})
+		}
 	}
 }
 
