@@ -199,6 +199,23 @@ func TestALostCodeCostsOnlyItsOwnLine(t *testing.T) {
 	}
 }
 
+func TestOnlyAStatedHeightTellsALoneFirstFieldFromAProgressiveFrame(t *testing.T) {
+	frame, half := wiretest.Frame(wiretest.Rand(6), grey), grey
+	half.Height /= 2
+	field := wire.NewFrame(half)
+	for y := range half.Height {
+		copy(field.Main.Row(y, half.Width), frame.Main.Row(2*y, half.Width))
+	}
+	data := wiretest.Encode(t, small(false), field)
+	if !bytes.HasPrefix(wiretest.Encode(t, small(true), frame), data) {
+		t.Fatal("the two differ on the wire")
+	}
+	decode(t, Config{}, data).ExpectClean(t, field)
+	if res := decode(t, Config{Options: wire.Options{Height: grey.Height}}, data); !errors.Is(res.Err, wire.ErrNoFrame) {
+		t.Errorf("with the height stated: %d frames, %v", len(res.Frames), res.Err)
+	}
+}
+
 func FuzzDecoder(f *testing.F) {
 	frames := wiretest.Frames(wiretest.Rand(0), wire.Format{Width: 12, Height: 4, Pixel: wire.Gray8}, 3)
 	wiretest.Fuzz(f, func(out wire.Output, opt wire.Options, choice int) (wire.Decoder, error) {
