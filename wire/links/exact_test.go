@@ -52,6 +52,28 @@ func TestALoneFrameOfStatedSize(t *testing.T) {
 	})
 }
 
+func TestEndIsWhereTheLastRowEnds(t *testing.T) {
+	forEachRig(t, 10, func(g *rig) {
+		var got []int64
+		g.options = wire.Options{Width: g.Format.Width, Height: g.Format.Height}
+		dec, err := g.newDecoder(wire.OnFrame(func(f *wire.Frame) error { got = append(got, f.End); return nil }))
+		if err != nil {
+			g.Fatal(err)
+		}
+		period := g.encode(g.frames(1)...)
+		end := g.rowEnds(period, g.Format.Height-1)
+		write := func(data []byte) error { _, err := dec.Write(data); return err }
+		capture := slices.Concat(period, period[:end]) // its last frame has no end marker
+		err = errors.Join(write(capture), dec.Break(), write(period))
+		dec.Reset()
+		err = errors.Join(err, write(capture), dec.Close())
+		first, second := int64(end), int64(len(capture))
+		if want := []int64{first, second, first, first, second}; err != nil || !slices.Equal(got, want) {
+			g.Errorf("got %v, want %v; error %v", got, want, err)
+		}
+	})
+}
+
 func TestCropKeepsACentredWindow(t *testing.T) {
 	forEachRig(t, 20, func(g *rig) {
 		frames, window := g.frames(3), g.Format
@@ -159,7 +181,8 @@ func TestAStreamWithNoFrameSaysWhatWasSoughtAndSeen(t *testing.T) {
 			{make([]byte, 100000), "in 100000 bytes: looked for "},
 			{bytes.Repeat([]byte{0xFF}, 100000), "looked for "},
 			{wiretest.Noise(g.r, 100000), "looked for "},
-			{period[:g.rowEnds(period, 4)+60], " pixels, "},
+			// Before any field ends: a first field with its blanking is, byte for byte, a progressive frame.
+			{period[:g.rowEnds(period, 2)+60], " pixels, "},
 		} {
 			if res := g.decode(c.data); !errors.Is(res.Err, wire.ErrNoFrame) || !strings.Contains(res.Err.Error(), c.want) {
 				g.Errorf("%d frames and %q, want %q", len(res.Frames), res.Err, c.want)

@@ -66,8 +66,8 @@ func (d *decoder) parse(buf []byte, final bool) (rest []byte) {
 
 // drain ends a stretch of contiguous bytes.
 func (d *decoder) drain() {
-	d.parse(d.carry, true)
-	d.a.endOfStream()
+	rest := d.parse(d.carry, true)
+	d.a.endOfStream(len(rest))
 	d.restart()
 }
 

@@ -39,10 +39,10 @@ func (a *Assembler) Pause() {
 	}
 }
 
-// endOfStream sends a last frame that lacks only its end marker.
-func (a *Assembler) endOfStream() {
-	if a.x > 0 && (a.x == a.width || a.rows == 0 && a.x == a.opt.Width) {
-		a.endRow()
+// endOfStream sends a last frame that lacks only its end marker. At is where in the parser's buffer the stream ended.
+func (a *Assembler) endOfStream(at int) {
+	if a.x == a.width {
+		a.EndRow(at)
 	}
 	a.x = 0
 	if a.phase != open || !a.isDeclared() && a.isExpected(geometry{a.width, a.slot, a.firstField}) {

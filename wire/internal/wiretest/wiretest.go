@@ -84,7 +84,9 @@ func Decode(t testing.TB, maker Maker, data []byte) Result {
 	largest := max(1<<r.IntN(14), len(data)/4000)
 	whole := decode(t, maker, data, func() int { return len(data) })
 	chunked := decode(t, maker, data, func() int { return 1 + r.IntN(largest) })
-	same := func(a, b *wire.Frame) bool { return Same(a, b) && a.Damaged == b.Damaged }
+	same := func(a, b *wire.Frame) bool {
+		return Same(a, b) && a.Damaged == b.Damaged && a.Concealed == b.Concealed && a.Gap == b.Gap && a.End == b.End
+	}
 	failed := whole.Err != nil && !errors.Is(whole.Err, wire.ErrNoFrame) // which leaves the rest of a chunk uncounted
 	if !slices.EqualFunc(whole.Frames, chunked.Frames, same) || whole.Stats != chunked.Stats && !failed {
 		t.Fatalf("in chunks of up to %d: %d frames, %+v\nwhole: %d frames, %+v",
