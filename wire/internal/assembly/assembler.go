@@ -39,7 +39,7 @@ const (
 // frame is the state of the frame in progress.
 type frame struct {
 	phase    phase
-	kind     wire.Format // its size is not filled in
+	kind     wire.Format // its size is not used
 	declared geometry    // by the link, if it does so
 	cut      bool        // its start was not seen
 	staged   bool
@@ -133,7 +133,6 @@ func (a *Assembler) BeginCut(kind wire.Format) { a.begin(kind, true) }
 func (a *Assembler) begin(kind wire.Format, cut bool) {
 	a.End()
 	declared := geometry{width: kind.Width, height: kind.Height}
-	kind.Width, kind.Height = 0, 0
 	a.frame = frame{phase: open, kind: kind, declared: declared, cut: cut, time: a.now}
 	clear(a.have[:])
 	if a.isDeclared() {

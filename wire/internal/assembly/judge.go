@@ -133,7 +133,7 @@ func (a *Assembler) adopt(g geometry) bool {
 	}
 	// After a loss, the end of a frame can pass for a small whole one.
 	isFirst := !a.Known() && (!a.loss.recent || a.isDeclared() || a.isExpected(g))
-	if a.refusal == nil && (agreed || isFirst) && a.staged && a.placed == g.height {
+	if a.refusal == nil && (agreed || isFirst) && a.placed == g.height {
 		a.known = g
 		return true
 	}
