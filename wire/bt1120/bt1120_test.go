@@ -2,6 +2,7 @@ package bt1120
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 	"testing"
 
@@ -126,6 +127,26 @@ func TestACutFrameDoesNotDecideTheLumaByte(t *testing.T) {
 	f := wiretest.Frame(wiretest.Rand(4), grey)
 	cut := wiretest.Encode(t, small(Low), f)
 	decode(t, Config{}, slices.Concat(cut[len(cut)/2&^1:], wiretest.Encode(t, small(High), f))).ExpectClean(t, f)
+}
+
+func TestWhichDamagedFramesDecideTheLumaByte(t *testing.T) {
+	const line = 8 + 6 + 8 + 280
+	varied := wiretest.Frame(wiretest.Rand(5), grey)
+	withoutStartCode := func(luma LumaByte, f *wire.Frame, row int) []byte {
+		data := wiretest.Encode(t, small(luma), f)
+		data[(2+row)*line+14] = 0
+		return data
+	}
+	t.Run("not one that is dropped", func(t *testing.T) {
+		decode(t, Config{}, append(withoutStartCode(Low, varied, 60), wiretest.Encode(t, small(High), varied)...)).Expect(t, varied)
+	})
+	for _, row := range []int{60, grey.Height - 1} {
+		t.Run(fmt.Sprint("one that lacks row ", row), func(t *testing.T) {
+			// The frame before is in colour, and says nothing of this one's missing row.
+			before := wiretest.Frame(wiretest.Rand(6), wire.Format{Width: grey.Width, Height: grey.Height, Pixel: wire.UYVY})
+			decode(t, Config{}, append(wiretest.Encode(t, small(High), before), withoutStartCode(High, varied, row)...)).ExpectConcealed(t, 1, varied, row)
+		})
+	}
 }
 
 func FuzzDecoder(f *testing.F) {

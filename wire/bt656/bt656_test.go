@@ -216,6 +216,40 @@ func TestOnlyAStatedHeightTellsALoneFirstFieldFromAProgressiveFrame(t *testing.T
 	}
 }
 
+func TestAProgressiveFrameOfAnExpectedHeightDoesNotWait(t *testing.T) {
+	for lines, want := range map[string]int{"-aa-": 0, "-aa--aa-": 2, "-aa--aa--aaa--aaa-": 3} {
+		if got := decode(t, Config{}, raster(lines)).BeforeClose; got != want {
+			t.Errorf("%s: %d frames left before the end, want %d", lines, got, want)
+		}
+	}
+}
+
+func TestACaptureThatStartsWithRow0NeedsItsHeightStated(t *testing.T) {
+	for _, c := range []struct {
+		lines          string
+		height, frames int
+	}{
+		{"aa-", 0, 0}, {"aa-", 2, 1}, {"aa-", 3, 0}, {"bb=", 2, 1}, {"aabb-", 4, 1}, {"bbaa=", 0, 0},
+	} {
+		res := decode(t, Config{Options: wire.Options{Height: c.height}}, raster(c.lines))
+		if len(res.Frames) != c.frames || res.BeforeClose != c.frames || res.Stats.Damaged != 0 {
+			t.Errorf("%+v: %d frames left before the end; %+v", c, res.BeforeClose, res.Stats)
+		}
+	}
+}
+
+func TestALineWithNoPixelsIsConcealed(t *testing.T) {
+	frames := wiretest.Frames(wiretest.Rand(7), grey, 3)
+	const end = (12 + 2 + 4) * line // of the second frame's row 3
+	decode(t, Config{}, slices.Delete(wiretest.Encode(t, small(false), frames...), end-40, end)).ExpectConcealed(t, 1, frames[1], 3)
+}
+
+func TestTheWidestPictureMayImitateACode(t *testing.T) {
+	f := wire.NewFrame(wire.Format{Width: wire.MaxSize, Height: 2, Pixel: wire.UYVY})
+	copy(f.Main.Pix[100:], []byte{0xFF, 0, 0, 0x9D})
+	decode(t, Config{Colour: always}, wiretest.Encode(t, small(false), f)).ExpectClean(t, f)
+}
+
 func FuzzDecoder(f *testing.F) {
 	frames := wiretest.Frames(wiretest.Rand(0), wire.Format{Width: 12, Height: 4, Pixel: wire.Gray8}, 3)
 	wiretest.Fuzz(f, func(out wire.Output, opt wire.Options, choice int) (wire.Decoder, error) {

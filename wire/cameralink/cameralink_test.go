@@ -2,6 +2,7 @@ package cameralink
 
 import (
 	"encoding/binary"
+	"strings"
 	"testing"
 
 	"github.com/camtap/camtap/wire"
@@ -66,6 +67,19 @@ func TestDVALMayPauseWithinALineAndUnusedBitsHoldAnything(t *testing.T) {
 			data = binary.LittleEndian.AppendUint32(data, word)
 		}
 		decode(t, Config{Layout: layout}, data).ExpectClean(t, frames...)
+	}
+}
+
+func TestWithNoOpticalBlackDVALChangesNothing(t *testing.T) {
+	f := wiretest.Frame(wiretest.Rand(3), Mono10.Format(20, 6))
+	decode(t, Config{IgnoreDVAL: true}, wiretest.Encode(t, &Encoder{NoBlack: true}, f)).ExpectClean(t, f)
+}
+
+func TestTheErrorNamesDVALOnlyIfItIsNeeded(t *testing.T) {
+	for _, ignore := range []bool{false, true} {
+		if err := decode(t, Config{IgnoreDVAL: ignore}, nil).Err; err == nil || strings.Contains(err.Error(), "DVAL") == ignore {
+			t.Errorf("ignoring DVAL: %v; got %v", ignore, err)
+		}
 	}
 }
 

@@ -27,6 +27,8 @@ const (
 // rowAt returns where a row packet of the second frame starts.
 func rowAt(y int) int { return frameBytes + infoBytes + y*rowBytes }
 
+func newDecoder(out wire.Output) (wire.Decoder, error) { return NewDecoder(out, Config{}) }
+
 func decode(t *testing.T, cfg Config, data []byte) wiretest.Result {
 	t.Helper()
 	return wiretest.Decode(t, func(out wire.Output) (wire.Decoder, error) { return NewDecoder(out, cfg) }, data)
@@ -91,7 +93,43 @@ func TestPixelsThatImitateHeaders(t *testing.T) {
 		copy(f.Main.Row(f.Height-1, 24), genuine[:infoSize])
 	}
 	for _, gap := range []int{0, 5} {
-		decode(t, Config{}, wiretest.Encode(t, &Encoder{Gap: gap}, frames...)).ExpectClean(t, frames...)
+		data := wiretest.Encode(t, &Encoder{Gap: gap}, frames...)
+		for _, res := range []wiretest.Result{decode(t, Config{}, data), wiretest.DecodeInChunks(t, newDecoder, data, 1)} {
+			if res.ExpectClean(t, frames...); res.BeforeClose != 2 { // the last waits for a header after it
+				t.Errorf("with a gap of %d, %d frames left before the end", gap, res.BeforeClose)
+			}
+		}
+	}
+}
+
+func TestTheWaitForTheHeaderAfterASuspectRowIsBounded(t *testing.T) {
+	f := wire.NewFrame(wide)
+	copy(f.Main.Row(f.Height-1, 48), sync)
+	res := decode(t, Config{}, append(wiretest.Encode(t, &Encoder{}, f), make([]byte, maxGap)...))
+	if res.ExpectClean(t, f); res.BeforeClose != 1 {
+		t.Error("the frame waited for the end")
+	}
+}
+
+func TestARowThatRunsIntoTheNextFrameIsConcealed(t *testing.T) {
+	frames := wiretest.Frames(wiretest.Rand(12), wide, 3)
+	data := wiretest.Encode(t, &Encoder{}, frames...)
+	data[2*frameBytes+10] = 5 // LINE means nothing in an information packet, even if it is the one due
+	// Row 4 is left with the head of row 5's packet, and ends where the next frame starts.
+	data = slices.Concat(data[:rowAt(4)+30], data[rowAt(5):rowAt(5)+30], data[rowAt(6):])
+	decode(t, Config{}, data).ExpectConcealed(t, 1, frames[1], 4, 5)
+}
+
+func TestInformationWithNoRows(t *testing.T) {
+	f := wiretest.Frame(wiretest.Rand(13), wide)
+	data := wiretest.Encode(t, &Encoder{}, f)
+	res := decode(t, Config{}, slices.Concat(data, data[:infoBytes], data))
+	if res.Expect(t, f, f); res.Stats.Dropped != 1 || res.Frames[1].Gap != 1 {
+		t.Errorf("counted %+v and a gap of %d", res.Stats, res.Frames[1].Gap)
+	}
+	binary.LittleEndian.PutUint16(data[headerSize+2:], 9000)
+	if err := decode(t, Config{}, data[:infoBytes]).Err; err == nil || !strings.Contains(err.Error(), "a size of 9000 is over the limit") {
+		t.Errorf("got %v", err)
 	}
 }
 
@@ -202,10 +240,9 @@ func TestLostFramesAreThoseOfWhichNothingCame(t *testing.T) {
 
 func TestFramesInAReportedLossAreNotCountedAgainByTheirNumbers(t *testing.T) {
 	data := numbered(t, 1, 2, 3, 4, 5, 8, 9, 12) // the sensor skips four more
-	maker := func(out wire.Output) (wire.Decoder, error) { return NewDecoder(out, Config{}) }
 	for _, at := range []int{2 * frameBytes, 2*frameBytes + infoBytes + 3*rowBytes} {
 		for _, reported := range []int64{0, 2 * frameBytes} {
-			res := wiretest.DecodeWithLoss(t, maker, data[:at], reported, data[at+2*frameBytes:])
+			res := wiretest.DecodeWithLoss(t, newDecoder, data[:at], reported, data[at+2*frameBytes:])
 			if res.Stats.Lost != 6 || res.Stats.Frames+res.Stats.Dropped != 12 {
 				t.Errorf("%d bytes reported at %d: %+v", reported, at, res.Stats)
 			}
@@ -304,6 +341,23 @@ func TestRowsWithNoInformationAreShownButMakeNoFrame(t *testing.T) {
 	}, rows)
 	if !errors.Is(res.Err, wire.ErrNoFrame) || !bytes.Equal(shown, f.Main.Pix) || res.Timing.LineBytes != rowBytes || res.Stats.Resyncs != 1 {
 		t.Errorf("%d bytes shown; %+v; %+v; %v", len(shown), res.Timing, res.Stats, res.Err)
+	}
+}
+
+func TestWhichLengthsMakeARowBeforeAnyInformation(t *testing.T) {
+	for width, want := range map[int]uint64{-1: 0, 0: 0, 1: 1, 2 * wire.MaxSize: 1, 2*wire.MaxSize + 1: 0} {
+		row, _ := new(Encoder).appendPacket(nil, kindRow, 1, max(width, 0))
+		binary.LittleEndian.PutUint16(row[8:], uint16(headerWords+width))
+		if got := decode(t, Config{}, row).Timing.Rows; got != want {
+			t.Errorf("%d words gave %d rows", width, got)
+		}
+	}
+}
+
+func TestARowWithNoInformationIsNoFrameEvenOfTheStatedSize(t *testing.T) {
+	rows := wiretest.Encode(t, &Encoder{}, wire.NewFrame(wide))[infoBytes:]
+	if res := decode(t, Config{Options: wire.Options{Width: wide.Width, Height: 1}}, rows); len(res.Frames) > 0 {
+		t.Errorf("got %d frames", len(res.Frames))
 	}
 }
 

@@ -83,6 +83,14 @@ func TestImpossibleSettings(t *testing.T) {
 	}
 }
 
+func TestStripesThatImitateRowsAtAnotherAlignment(t *testing.T) {
+	f := wire.NewFrame(wire.Format{Width: 128, Height: 2, Pixel: wire.Gray16, Depth: 14})
+	for x := range f.Width {
+		f.Main.SetGray16(x, 0, uint16(x/16%2*0xC0)) // a byte out of step, these bits are HS and VS
+	}
+	decode(t, Config{}, wiretest.Encode(t, &Encoder{RowGap: 3, FrameGap: 10}, f)).ExpectClean(t, f)
+}
+
 func FuzzDecoder(f *testing.F) {
 	frames := wiretest.Frames(wiretest.Rand(0), wire.Format{Width: 12, Height: 4, Pixel: wire.Gray16, Depth: 14}, 3)
 	wiretest.Fuzz(f, func(out wire.Output, opt wire.Options, choice int) (wire.Decoder, error) {

@@ -96,6 +96,36 @@ func TestAReportedLossNeverPassesAsGood(t *testing.T) {
 	})
 }
 
+func TestAReportedLossCostsTheRowThatEndsNext(t *testing.T) {
+	forEachRig(t, 6, func(g *rig) {
+		frames := g.frames(3)
+		data := g.encode(frames...)
+		end := 2*len(data)/3 + g.rowEnds(data[:len(data)/3], 1)
+		for _, c := range []struct{ losses, rows []int }{
+			{[]int{end - 1}, []int{1}},
+			{[]int{end}, []int{2}},
+			{[]int{end - 1, end}, []int{1, 2}},
+		} {
+			var res wiretest.Result
+			dec, err := g.newDecoder(wire.OnFrame(func(f *wire.Frame) error { res.Frames = append(res.Frames, f.Clone()); return nil }))
+			if err != nil {
+				g.Fatal(err)
+			}
+			from := 0
+			for _, at := range c.losses {
+				_, err = dec.Write(data[from:at])
+				res.Err, from = errors.Join(res.Err, err, dec.(wire.LossHandler).Lose(0)), at
+			}
+			_, err = dec.Write(data[from:])
+			res.Err = errors.Join(res.Err, err, dec.Close())
+			for i := 0; g.interlaced && i < len(c.rows); i++ {
+				c.rows[i] *= 2
+			}
+			res.ExpectConcealed(g, 2, frames[2], c.rows...)
+		}
+	})
+}
+
 func differingBytes(a, b *wire.Frame) (n int) {
 	other := slices.Concat(b.Main.Pix, b.Aux.Pix)
 	for i, v := range slices.Concat(a.Main.Pix, a.Aux.Pix) {

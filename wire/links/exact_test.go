@@ -42,6 +42,24 @@ func TestAFrameNeverWaitsForTheNext(t *testing.T) {
 	})
 }
 
+func TestAFrameLeavesWithTheSameByteWhateverTheChunks(t *testing.T) {
+	endCodeBytes := map[string]int{"bt656": 4, "bt1120": 8, "lvdsf": 0, "cml": 0, "sd16b": 0}
+	forEachRig(t, 6, func(g *rig) {
+		data := g.encode(g.frames(3)...)
+		var written, leftAt, end int
+		dec, err := g.newDecoder(wire.OnFrame(func(f *wire.Frame) error { leftAt, end = written, int(f.End); return nil }))
+		for ; err == nil && written < len(data); _, err = dec.Write(data[written-1 : written]) {
+			written++
+		}
+		if want, ok := endCodeBytes[g.Link]; err != nil || ok && leftAt-end != want {
+			g.Errorf("it left %d bytes after its last row; error %v", leftAt-end, err)
+		}
+		if before, with := g.decode(data[:leftAt-1]).BeforeClose, g.decode(data[:leftAt]).BeforeClose; before != 2 || with != 3 {
+			g.Errorf("%d frames left before byte %d, and %d with it", before, leftAt, with)
+		}
+	})
+}
+
 func TestALoneFrameOfStatedSize(t *testing.T) {
 	forEachRig(t, 20, func(g *rig) {
 		frame := g.frames(1)[0]

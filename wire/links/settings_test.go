@@ -120,6 +120,9 @@ func TestSelectIgnoresSettingsThatChooseNoVariant(t *testing.T) {
 	if got := links.Named("cmos").Values("depth"); !slices.Equal(got, []string{"14", "8", "16"}) {
 		t.Errorf("CMOS has the depths %v", got)
 	}
+	if got := links.Named("cmos").Values("layout"); got != nil {
+		t.Errorf("CMOS has the layouts %q", got)
+	}
 }
 
 func TestFrameRatesFollowFromTheTiming(t *testing.T) {

@@ -99,6 +99,12 @@ func TestAnyWiringAndChunking(t *testing.T) {
 	}
 }
 
+func TestTheNamesOfTheEdges(t *testing.T) {
+	if got := fmt.Sprint(NoClock, Rising, Falling, Both); got != "none rising falling both" {
+		t.Errorf("got %s", got)
+	}
+}
+
 func FuzzSampler(f *testing.F) {
 	f.Add(uint64(1), []byte("\x00\x01\x02\x03\xff\xfe\x80\x81\x00"))
 	f.Fuzz(checkAnyChunking)

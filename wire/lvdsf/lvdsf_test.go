@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/camtap/camtap/wire"
@@ -70,12 +71,18 @@ func TestASlipInAFlatPictureThatImitatesSyncWords(t *testing.T) {
 
 func TestAFrameWhoseHeadIsLostIsCounted(t *testing.T) {
 	frames := wiretest.Frames(wiretest.Rand(1), format, 4)
-	data := wiretest.Encode(t, small(Bits), frames...)
+	e := small(Bits)
+	data := wiretest.Encode(t, e, frames...)
 	data[len(data)/2+2] &^= 1 << syncLane
 	res := decode(t, Config{}, data)
 	if res.Expect(t, frames[0], frames[1], frames[3]); res.Stats.Dropped != 1 || res.BeforeClose != 3 {
 		t.Errorf("%d frames before the end, %+v", res.BeforeClose, res.Stats)
 	}
+
+	e.Horizon = true // its zero words show where the frame starts
+	data = wiretest.Encode(t, e, frames...)
+	data[len(data)/2+2] &^= 1 << syncLane
+	decode(t, Config{}, data).ExpectConcealed(t, 2, frames[2])
 }
 
 func TestBytesAreSkippedInNoiseButNotBetweenTheHorizonSensorsFrames(t *testing.T) {
@@ -135,6 +142,42 @@ func TestASlipJustBeforeAHeadCostsNoFrame(t *testing.T) {
 			t.Run(fmt.Sprintf("bare=%v/lost=%d", bareHead, lost), func(t *testing.T) {
 				decode(t, Config{}, slices.Concat(data[:len(data)/2-lost], data[len(data)/2:])).Expect(t, frames...)
 			})
+		}
+	}
+}
+
+func TestPixelsAfterTheLastAreCountedOnceTheFrameHasLeft(t *testing.T) {
+	frames, e := wiretest.Frames(wiretest.Rand(5), format, 3), small(Words)
+	data := wiretest.Encode(t, e, frames...)
+	res := decode(t, Config{Layout: Words}, slices.Insert(data, 2*len(data)/3-4*e.FrameGap, e.appendPixels(nil, make([]byte, 6))...))
+	if res.Expect(t, frames...); res.Stats.Damaged != 1 {
+		t.Errorf("counted %+v", res.Stats)
+	}
+}
+
+func TestALoneFrameIsWholeAfterARowAndTwoGapsOfIdling(t *testing.T) {
+	for _, c := range []struct{ width, rowGap, idle, frames int }{
+		{21, 5, 31, 0}, {21, 5, 32, 1}, {21, 1, 23, 0}, {21, 1, 24, 1}, {2, 5, 13, 1},
+	} {
+		f := wire.NewFrame(wire.Format{Width: c.width, Height: 2, Pixel: wire.Gray16})
+		if res := decode(t, Config{}, wiretest.Encode(t, &Encoder{RowGap: c.rowGap, FrameGap: c.idle}, f)); len(res.Frames) != c.frames {
+			t.Errorf("%+v: got %d frames", c, len(res.Frames))
+		}
+	}
+}
+
+func TestTheShortestCaptureThatShowsTheWordBoundary(t *testing.T) {
+	f := wiretest.Frame(wiretest.Rand(6), wire.Format{Width: lockWords, Height: 1, Pixel: wire.Gray16, Depth: 14})
+	for _, layout := range []Layout{Bits, Words} {
+		data := wiretest.Encode(t, small(layout), f)[:lockWords*layout.size()]
+		decode(t, Config{Layout: layout, Options: wire.Options{Width: f.Width, Height: 1}}, data).ExpectClean(t, f)
+	}
+}
+
+func TestTheErrorSaysWhereTheLayoutHasItsSync(t *testing.T) {
+	for layout, want := range map[Layout]string{Bits: "in bit 2 of each byte", Words: "in bits 14 to 20"} {
+		if err := decode(t, Config{Layout: layout}, nil).Err; !strings.Contains(fmt.Sprint(err), want) {
+			t.Errorf("got %v, want %q", err, want)
 		}
 	}
 }

@@ -114,6 +114,27 @@ func TestALineWithNoStartCodeIsConcealed(t *testing.T) {
 	}
 }
 
+func TestARowThatRunsIntoABlankLineIsConcealed(t *testing.T) {
+	frames := wiretest.Frames(wiretest.Rand(3), format, 3)
+	data := wiretest.Encode(t, small(Words), frames...)
+	line := len(data) / 3 / (format.Height + 2)
+	at := len(data)/3 + format.Height*line + line/2
+	// A whole line's worth is lost, so the blank line's end code is where the row's was due.
+	decode(t, Config{Layout: Words}, slices.Delete(data, at, at+line)).ExpectConcealed(t, 1, frames[1], format.Height-1)
+}
+
+func TestOneLineOfAnotherLengthDoesNotMoveTheExpectedEnd(t *testing.T) {
+	e := small(Words)
+	plain := func(groups int) []byte {
+		return e.appendCode(e.appendZeros(e.appendCode(nil, pictureStart), groups), pictureEnd)
+	}
+	imitating := e.appendCode(e.appendCode(e.appendCode(nil, pictureStart), pictureEnd), pictureEnd)
+	res := decode(t, Config{Layout: Words}, slices.Concat(plain(4), plain(4), plain(5), imitating))
+	if res.Timing.Rows != 4 || res.Stats.Resyncs != 0 {
+		t.Errorf("measured %+v, counted %+v", res.Timing, res.Stats)
+	}
+}
+
 func FuzzDecoder(f *testing.F) {
 	frames := wiretest.Frames(wiretest.Rand(0), wire.Format{Width: 12, Height: 4, Pixel: wire.Gray16, Depth: 14}, 2)
 	wiretest.Fuzz(f, func(out wire.Output, opt wire.Options, choice int) (wire.Decoder, error) {

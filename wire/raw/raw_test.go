@@ -147,6 +147,33 @@ func TestAReportedLossOfKnownSizeCostsOnlyItsRows(t *testing.T) {
 	}
 }
 
+func TestTwoLossesInOneFrameCostOnlyTheirRows(t *testing.T) {
+	var got string
+	cfg := raw.Config{Options: wire.Options{Width: 4, Height: 3}, Layout: raw.Layout{Pixels: raw.Gray8, Marker: marker(t, "23")}}
+	dec, err := raw.NewDecoder(wire.OnFrame(func(f *wire.Frame) error { got = string(f.Main.Pix); return nil }), cfg)
+	if err != nil {
+		t.Fatal(err)
+	}
+	write := func(text string) error { _, err := dec.Write([]byte(text)); return err }
+	err = errors.Join(write("#abcdefghijkl#A"), dec.Lose(2), write("DEFGHI"), dec.Lose(1), write("KL"), dec.Close())
+	if err != nil || got != "abcdEFGHijkl" {
+		t.Errorf("got %q, %v", got, err)
+	}
+}
+
+func TestErrorsNameALossAndTheUsualSpacing(t *testing.T) {
+	cfg := raw.Config{Options: wire.Options{Width: 1, Height: 3, OnDamage: wire.Fail}, Layout: raw.Layout{Pixels: raw.Gray8, Marker: marker(t, "23")}}
+	for want, res := range map[string]wiretest.Result{
+		"bytes were lost":   wiretest.DecodeWithLoss(t, maker(cfg), []byte("#abc#d"), 1, []byte("f#")),
+		"are 6 bytes apart": wiretest.Decode(t, maker(cfg), []byte("#......#.....#.....#........#.....")),
+		"are 7 bytes apart": wiretest.Decode(t, maker(cfg), []byte("#......#.....")),
+	} {
+		if !strings.Contains(fmt.Sprint(res.Err), want) {
+			t.Errorf("got %v, want %q", res.Err, want)
+		}
+	}
+}
+
 func TestALossOfUnknownSize(t *testing.T) {
 	// Exactly one period, so that the markers stay where they are due.
 	lose := func(g *rig) wiretest.Result {
@@ -217,19 +244,26 @@ func TestWhatAOneByteMarkerFindsAndCounts(t *testing.T) {
 		damaged, lost, skipped uint64
 	}{
 		{"..#abc#def", "abc def", 0, 0, 2},
+		{"........", "", 0, 0, 8},
+		{".##bc##bc##bc#", "", 0, 0, 13},
+		{".#a#c#a#c#def#ghi#jkl#mno", "a#c def ghi jkl mno", 0, 0, 5}, // once the picture stops imitating the marker
 		{"##abc#def", "abc def", 0, 0, 1},
+		{"#ab#cde#fgh", "cde fgh", 0, 0, 3},
 		{"#abc#de#ghi#jkl", "abc ghi jkl", 1, 0, 3},
 		{"#abc#def.ghi#jkl#mno", "abc jkl mno", 1, 1, 8},
 		{"#xyz#abc.def.gh#jkl#mno", "xyz jkl mno", 1, 2, 11},
+		{"#xyz#abc.def..#jkl#mno", "xyz jkl mno", 1, 2, 10},
 		{"#xyz#abc.def.#jkl#mno", "xyz jkl mno", 1, 1, 9},
 	} {
-		res := wiretest.Decode(t, maker(cfg), []byte(c.stream))
-		var got []string
-		for _, f := range res.Frames {
-			got = append(got, strings.ReplaceAll(string(f.Main.Pix), "\x00", ""))
-		}
-		if strings.Join(got, " ") != c.want || res.Stats.Lost != c.lost || res.Stats.SkippedBytes != c.skipped || res.Stats.Damaged != c.damaged {
-			t.Errorf("%s gave %q; %+v", c.stream, got, res.Stats)
+		for size := 1; size <= len(c.stream); size++ {
+			res := wiretest.DecodeInChunks(t, maker(cfg), []byte(c.stream), size)
+			var got []string
+			for _, f := range res.Frames {
+				got = append(got, strings.ReplaceAll(string(f.Main.Pix), "\x00", ""))
+			}
+			if strings.Join(got, " ") != c.want || res.Stats.Lost != c.lost || res.Stats.SkippedBytes != c.skipped || res.Stats.Damaged != c.damaged {
+				t.Errorf("%s in chunks of %d gave %q; %+v", c.stream, size, got, res.Stats)
+			}
 		}
 	}
 }
@@ -268,6 +302,73 @@ func TestJoiningACaptureFindsTheNextFrame(t *testing.T) {
 		_, err = dec.Write([]byte(capture[c.from:]))
 		if err = errors.Join(err, dec.Break()); err != nil || got != c.want {
 			t.Errorf("%+v: got %q, %v", c, got, err)
+		}
+	}
+}
+
+func TestJoiningAnywhereGivesEveryLaterFrame(t *testing.T) {
+	for _, text := range []string{"", longMarker} {
+		forEachRig(t, text, func(g *rig) {
+			g.Config.Skip = g.r.IntN(3) * g.r.IntN(g.period)
+			capture := slices.Concat(wiretest.Noise(g.r, g.Config.Skip), g.data)
+			at := []int{0, g.Config.Skip + g.r.IntN(4)*g.period, g.r.IntN(g.Config.Skip + 4*g.period)}[g.r.IntN(3)]
+			res := wiretest.Decode(g, func(out wire.Output) (wire.Decoder, error) {
+				dec, err := raw.NewDecoder(out, g.Config)
+				if err == nil {
+					_, err = dec.Write(capture[:g.Config.Skip+g.period/2]) // to be forgotten
+					dec.Reset()
+					dec.JoinAt(int64(at))
+				}
+				return dec, err
+			}, capture[at:])
+			first := (max(0, at-g.Config.Skip) + g.period - 1) / g.period
+			res.ExpectClean(g, g.frames[first:]...)
+			lastRowEnd := g.Header + (g.Height-1)*g.Stride + g.Width*g.Pixels.Bytes()
+			if want := g.Config.Skip + first*g.period + lastRowEnd - at; res.Frames[0].End != int64(want) {
+				g.Errorf("joined at %d, the first frame ends at %d, want %d", at, res.Frames[0].End, want)
+			}
+		})
+	}
+}
+
+func TestJoiningAtAnUnknownPlaceStopsFramesWithNoMarkerUntilABreak(t *testing.T) {
+	var got string
+	dec, err := raw.NewDecoder(wire.OnFrame(func(f *wire.Frame) error { got += string(f.Main.Row(0, 3)); return nil }),
+		raw.Config{Options: wire.Options{Width: 3, Height: 1}, Layout: raw.Layout{Pixels: raw.Gray8}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	dec.JoinAt(-1)
+	_, err = dec.Write([]byte("abcd"))
+	if err = errors.Join(err, dec.Lose(0)); err != nil || !dec.OutOfStep() || dec.Leftover() != 0 || dec.Stats().Resyncs != 1 {
+		t.Errorf("out of step: %v, with %d bytes left over; %+v; error %v", dec.OutOfStep(), dec.Leftover(), dec.Stats(), err)
+	}
+	err = dec.Break()
+	if _, writeErr := dec.Write([]byte("efg")); errors.Join(err, writeErr) != nil || got != "efg" {
+		t.Errorf("got %q, %v, %v", got, err, writeErr)
+	}
+}
+
+func TestWhatALossCostsFramesWithAMarker(t *testing.T) {
+	cfg := raw.Config{Options: wire.Options{Width: 3, Height: 1}, Layout: raw.Layout{Pixels: raw.Gray8, Marker: marker(t, "23")}}
+	for _, c := range []struct {
+		before      string
+		size        int64
+		after, want string
+		lost        uint64
+	}{
+		{"#abc#def", 1, "ghi#jkl", "abc def ghi jkl", 0},
+		{"#abc", 0, "#def#ghi", "abc def ghi", 0},
+		{"#abc#d", 0, "ef#ghi#jkl", "abc ghi jkl", 0},
+		{"#a", 0, "bc#de..xyz#ghi#jkl", "ghi jkl", 2},
+	} {
+		res := wiretest.DecodeWithLoss(t, maker(cfg), []byte(c.before), c.size, []byte(c.after))
+		var got []string
+		for _, f := range res.Frames {
+			got = append(got, string(f.Main.Row(0, 3)))
+		}
+		if strings.Join(got, " ") != c.want || res.Stats.Lost != c.lost {
+			t.Errorf("%+v: got %q; %+v", c, got, res.Stats)
 		}
 	}
 }

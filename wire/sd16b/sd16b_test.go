@@ -49,8 +49,10 @@ func TestRequestsOfTheManual(t *testing.T) {
 			t.Errorf("%s passes with a wrong first CRC", text)
 		}
 	}
-	if (Packet{}).CRCValid() {
-		t.Error("no packet at all passes")
+	for n := range headerSize + trailerSize {
+		if (Packet{Raw: AppendRequest(nil, 0, nil)[:n:n]}).CRCValid() {
+			t.Errorf("%d bytes of a packet pass", n)
+		}
 	}
 }
 
@@ -224,6 +226,34 @@ func TestThePictureHasOneSize(t *testing.T) {
 		if !errors.Is(decoding, wire.ErrConfig) || !errors.Is(encoding, wire.ErrGeometry) {
 			t.Errorf("%v: got %v and %v", size, decoding, encoding)
 		}
+	}
+}
+
+func TestAFrameOfWhichOnlyTheLastRowCameIsCounted(t *testing.T) {
+	f := wiretest.Frame(wiretest.Rand(9), grey)
+	data := wiretest.Encode(t, &Encoder{}, f)
+	res := decode(t, slices.Concat(data, data[(Height-1)*packetSize:]))
+	if len(res.Frames) != 2 || res.Frames[1].Concealed != Height-1 || res.Stats.Damaged != 1 {
+		t.Errorf("counted %+v", res.Stats)
+	}
+}
+
+func TestACropLargerThanThePictureIsRefusedAtOnce(t *testing.T) {
+	if _, err := NewDecoder(nil, Config{Options: wire.Options{CropWidth: Width + 1}}); !errors.Is(err, wire.ErrConfig) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestAShortPacketLeavesWithItsLastByte(t *testing.T) {
+	var got int
+	dec, err := NewDecoder(nil, Config{OnPacket: func(Packet) { got++ }})
+	for _, b := range AppendPacket(nil, 0x6D, []byte{1, 2}) {
+		if err == nil {
+			_, err = dec.Write([]byte{b})
+		}
+	}
+	if err != nil || got != 1 {
+		t.Errorf("got %d packets, %v", got, err)
 	}
 }
 

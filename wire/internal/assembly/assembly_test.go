@@ -12,6 +12,7 @@ import (
 
 // textParser reads a link that is written as text. A frame lies in brackets, or starts with < if it is cut.
 // A letter is a pixel, a space ends a row, / starts the second field, ! is damage and . is a pause.
+// A ~ takes back the row before.
 type textParser struct{ a *assembly.Assembler }
 
 func (textParser) Reset() {}
@@ -33,6 +34,8 @@ func (p textParser) Parse(buf []byte, _ bool) (used, need int) {
 			p.a.NextField()
 		case '!':
 			p.a.Resync("it was hit")
+		case '~':
+			p.a.Retract(p.a.Slot()-1, "it proved wrong")
 		case '.':
 			p.a.Pause()
 		default:
@@ -112,6 +115,9 @@ func TestWhichFramesLeave(t *testing.T) {
 		{name: "damage after one pixel", stream: good + "[ABCD E!FGH IJKL]", want: good + "[ABCD efgh IJKL]!", damaged: 1},
 		{name: "damage between frames", stream: good + "!" + good, want: good + good},
 		{name: "no good row", stream: good + "[ABC EFG IJKLM]" + good, want: good + "-" + good, damaged: 1, dropped: 1},
+		{name: "a row taken back", stream: "[ab cd][AB CD ~]", want: "[ab cd][AB cd]!", damaged: 1},
+		{name: "a broken row taken back", stream: "[abc def][ABC D!EF ~]", want: "[abc def][ABC def]!", damaged: 1},
+		{name: "every row taken back", stream: "[ab cd][AB ~CD ~]", want: "[ab cd]", damaged: 1, dropped: 1},
 		{name: "half a frame is no gap", stream: good + "[ABC EFG]" + good, want: good + good, damaged: 1, dropped: 1},
 		{name: "an empty frame", stream: good + "[]" + good, want: good + good},
 		{name: "a frame ended by the next", stream: "[abcd efgh ijkl" + good, want: good + good},
@@ -125,6 +131,8 @@ func TestWhichFramesLeave(t *testing.T) {
 
 		{name: "a cut frame", stream: "<efgh ijkl]" + good, want: good},
 		{name: "a cut frame with every row", stream: "<abcd efgh ijkl]", want: good, options: stated},
+		{name: "a cut frame of another width", stream: "<abc def ghi]" + good, want: good, options: stated},
+		{name: "a last frame of one row", stream: "[abcd][efgh", want: "[abcd][efgh]"},
 		{name: "a last frame with no end", stream: good + "[abcd efgh ijkl", want: good + good},
 		{name: "a last frame short of a pixel", stream: good + "[abcd efgh ijk", want: good},
 		{name: "a lone row", stream: "[abcd", want: "[abcd]", options: wire.Options{Width: 4, Height: 1}},
@@ -153,6 +161,8 @@ func TestWhichFramesLeave(t *testing.T) {
 		{name: "few, but as stated", stream: "[a]", want: "[a]", link: noisy, options: wire.Options{Height: 1}},
 
 		{name: "a row too many", stream: good + "[abcd efgh ijkl mnop]" + good, want: good + good + good, damaged: 1, link: noEnd},
+		{name: "damage and a row too many", stream: good + "[abcd efgh ijkl !mnop]", want: good + good, damaged: 1, link: noEnd},
+		{name: "one row is the last", stream: "[ab][cd ^", want: "[ab][cd]", link: noEnd},
 		{name: "a frame with no start", stream: good + "[abcd efgh ijkl abcd efg]" + good, want: good + good + "-" + good, damaged: 1, dropped: 1, link: noEnd},
 		{name: "a stray that is taller and wider", stream: "[ab cd][abc def ghi][ef gh ij", want: "[ab cd]-[ef gh]", damaged: 2, dropped: 1, link: noEnd},
 		{name: "a taller mode", stream: "[ab cd][ef gh ij][kl mn op]", want: "[ab cd][ef gh][kl mn op]", damaged: 1, link: noEnd},
@@ -216,6 +226,24 @@ func TestTimingIsMeasuredWithinOneCapture(t *testing.T) {
 	err := d.run("[ab cd ef] [ab cd ef]|               [ab cd ef]")
 	if want := (wire.Timing{Rows: 9, SteadyRows: 7, Starts: 3, Width: 2, Height: 3, LineBytes: 3, FrameBytes: 11}); err != nil || d.Timing() != want {
 		t.Errorf("got %+v, %v", d.Timing(), err)
+	}
+}
+
+func TestOnlyAWholeFrameGivesThePeriod(t *testing.T) {
+	for stream, want := range map[string]int{"<cd ef][ab cd ef]": 0, "[ab cd ef][ab cd ef][ab ?ef][ab cd ef]": 10} {
+		d := newDecoder(t, wire.Options{}, assembly.Link{})
+		if err := d.run(stream); err != nil || d.Timing().FrameBytes != want {
+			t.Errorf("%s: got %+v, %v", stream, d.Timing(), err)
+		}
+	}
+}
+
+func TestEveryWholeRowWithinTheLimitIsShown(t *testing.T) {
+	widest := strings.Repeat("a", wire.MaxSize)
+	var widths []int
+	d := newDecoder(t, wire.Options{OnRow: func(row wire.Row) { widths = append(widths, row.Width) }}, assembly.Link{})
+	if err := d.run("<" + widest + " a" + widest + "][ab cd][ef gh"); err != nil || fmt.Sprint(widths) != "[8192 2 2 2 2]" {
+		t.Errorf("got %v, %v", widths, err)
 	}
 }
 

@@ -95,6 +95,12 @@ func Decode(t testing.TB, maker Maker, data []byte) Result {
 	return chunked
 }
 
+// DecodeInChunks decodes a capture in chunks of one size.
+func DecodeInChunks(t testing.TB, maker Maker, data []byte, size int) Result {
+	t.Helper()
+	return decode(t, maker, data, func() int { return size })
+}
+
 func decode(t testing.TB, maker Maker, data []byte, chunkSize func() int) (res Result) {
 	t.Helper()
 	dec, err := maker(&strided{keep: func(f *wire.Frame) { res.Frames = append(res.Frames, f.Clone()) }})
