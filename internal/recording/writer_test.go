@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io/fs"
 	"math"
+	"os"
 	"slices"
 	"strings"
 	"syscall"
@@ -242,5 +243,35 @@ func TestAFullIndexIsThinnedEvenly(t *testing.T) {
 		if want := time.Duration(2*i) * time.Second; w.cues[i].time != want {
 			t.Fatalf("cue %d is at %v, want %v", i, w.cues[i].time, want)
 		}
+	}
+}
+
+func TestOverwritingKeepsTheReasonThatAFileCannotBeMade(t *testing.T) {
+	if _, err := Create(t.TempDir()+"/new/", true); !errors.Is(err, syscall.EISDIR) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestOnlyTheUmaskLimitsWhoMayReadAndWriteANewFile(t *testing.T) {
+	path := t.TempDir() + "/x.mkv"
+	defer syscall.Umask(syscall.Umask(0))
+	w, err := Create(path, false)
+	if err != nil {
+		t.Fatal(err)
+	}
+	info, err := os.Stat(path)
+	if err := errors.Join(err, w.Close()); err != nil {
+		t.Fatal(err)
+	}
+	if info.Mode() != 0o666 {
+		t.Errorf("its mode is %v", info.Mode())
+	}
+}
+
+func TestAFileWithNoFrameYetHasTheLeastDurationThatMatroskaAllows(t *testing.T) {
+	d := newWatchedDisk()
+	begin(t, d)
+	if segment, _ := segmentOf(t, d.data); durationOf(segment) != time.Nanosecond {
+		t.Errorf("got %v", durationOf(segment))
 	}
 }
