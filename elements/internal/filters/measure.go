@@ -179,9 +179,9 @@ func (f *thermalMeasure) remember(src imaging.Plane[uint16], report *measure.Rep
 	f.snapshot.Plane.Resize(src.Width, src.Height)
 	imaging.Copy(f.snapshot.Plane, src)
 	f.snapshot.Scale, f.snapshot.Depth = report.Scale, f.input.depth
-	regions := append(f.latest.Regions[:0], report.Regions...)
+	regions := f.latest.Regions[:0]
 	f.latest = *report
-	f.latest.Regions, f.latest.Changes = regions, nil
+	f.latest.Regions, f.latest.Changes = append(regions, report.Regions...), nil
 	for _, change := range report.Changes {
 		alarm := api.Alarm{
 			ID: 1, Time: time.Now().UTC().Truncate(time.Millisecond), Region: change.Region, Kind: change.Kind.String(),

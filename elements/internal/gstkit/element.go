@@ -39,6 +39,7 @@ type Element struct {
 	latency  atomic.Int64
 	inOrder  eventQueue
 	arrivals eventArrivals
+	lastPTS  atomic.Int64  // of the buffers that a node or a source has sent
 	lastSeek atomic.Uint32 // the number of the last one that a Seeker carried out
 
 	source sourceState
@@ -148,6 +149,7 @@ func (el *Element) start() error {
 	}
 	el.source.start()
 	el.inOrder.restart()
+	el.lastPTS.Store(0)
 	if starter, ok := el.impl.(Starter); ok {
 		if err := starter.Start(); err != nil {
 			return err

@@ -95,6 +95,7 @@ func (p *Pad) Linked() bool {
 // Push sends an owned buffer downstream, behind any events that wait for it.
 func (p *Pad) Push(buffer Buffer) error {
 	p.sendQueued()
+	p.el.lastPTS.Store(int64(buffer.PTS()))
 	result := C.GstFlowReturn(C.GST_FLOW_NOT_LINKED)
 	if !p.with(func(pad *C.GstPad) bool {
 		// A pad that was requested again since the buffer was begun has no stream for it.

@@ -29,6 +29,7 @@ static gboolean hooked_query(GstPad *pad, GstObject *parent, GstQuery *query) {
       return TRUE;
     break;
   case GST_QUERY_DURATION:
+  case GST_QUERY_POSITION:
   case GST_QUERY_SEEKING:
   case GST_QUERY_CONVERT:
     if (GST_PAD_IS_SRC(pad) && kitTellExtent(pad, query))

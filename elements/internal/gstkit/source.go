@@ -153,6 +153,7 @@ func kitCreate(instance *C.GstElement, out **C.GstBuffer) C.GstFlowReturn {
 			buffer.Release()
 			return err
 		}
+		el.lastPTS.Store(int64(buffer.PTS()))
 		*out = buffer.c
 		return nil
 	})

@@ -23,7 +23,7 @@ func cstring(s string) *C.char { return (*C.char)(unsafe.Pointer(unsafe.StringDa
 // Arrival is a buffer, or a custom event, that has reached a watched element.
 type Arrival struct {
 	Event             gstkit.Structure
-	PTS               time.Duration
+	PTS, RunningTime  time.Duration
 	Number            uint64
 	Captured          time.Time
 	Discont           bool
@@ -34,6 +34,7 @@ type Arrival struct {
 type Watch struct {
 	mu              sync.Mutex
 	buffers, events []Arrival
+	segment         gstkit.Segment
 	ended           bool
 }
 
@@ -52,12 +53,15 @@ func hostSees(handle C.guintptr, buffer *C.GstBuffer, event *C.GstEvent) {
 	if buffer != nil {
 		b := gstkit.BorrowBuffer(unsafe.Pointer(buffer))
 		w.buffers = append(w.buffers, Arrival{
-			PTS: b.PTS(), Number: b.Offset(), Captured: b.CaptureTime(), Discont: b.Has(gstkit.Discont),
+			PTS: b.PTS(), RunningTime: w.segment.RunningTime(b.PTS()), Number: b.Offset(), Captured: b.CaptureTime(), Discont: b.Has(gstkit.Discont),
 			HasPTP: C.host_has_ptp(buffer) != 0, HasRegion: C.host_has_region(buffer) != 0,
 		})
 		return
 	}
 	e := gstkit.BorrowEvent(unsafe.Pointer(event))
+	if e.Type() == gstkit.EventSegment {
+		w.segment = e.Segment()
+	}
 	if w.ended = w.ended || e.Type() == gstkit.EventEOS; e.Type() == gstkit.EventCustomDownstream && !w.ended {
 		w.events = append(w.events, Arrival{Event: e.Structure()})
 	}
@@ -118,6 +122,22 @@ func (p *Pipeline) seek(format C.GstFormat, start, stop int64, rate float64) boo
 	p.Ended = false
 	return C.gst_element_seek(element(p.Object), C.gdouble(rate), format, C.GST_SEEK_FLAG_FLUSH|C.GST_SEEK_FLAG_ACCURATE,
 		C.GST_SEEK_TYPE_SET, C.gint64(start), C.GST_SEEK_TYPE_SET, C.gint64(stop)) != 0
+}
+
+// Loop plays a stretch several times with no flush between them, and returns when the last has been sent.
+func (p *Pipeline) Loop(start, stop time.Duration, times int) {
+	p.t.Helper()
+	bus := C.gst_element_get_bus(element(p.Object))
+	defer C.gst_object_unref(C.gpointer(bus))
+	for flags := C.GstSeekFlags(C.GST_SEEK_FLAG_FLUSH); times > 0; flags, times = 0, times-1 {
+		C.gst_element_seek(element(p.Object), 1, C.GST_FORMAT_TIME, flags|C.GST_SEEK_FLAG_SEGMENT,
+			C.GST_SEEK_TYPE_SET, C.gint64(start), C.GST_SEEK_TYPE_SET, C.gint64(stop))
+		done := C.gst_bus_timed_pop_filtered(bus, C.GstClockTime(testenv.Patience), C.GST_MESSAGE_SEGMENT_DONE)
+		if done == nil {
+			p.t.Fatal("the segment does not end")
+		}
+		C.gst_message_unref(done)
+	}
 }
 
 // Duration is the length of the stream, or gstkit.NoTime.

@@ -159,3 +159,15 @@ func TestAFrameHasTheMetasOfTheBufferItBeganIn(t *testing.T) {
 		}
 	}
 }
+
+func TestASinkThatWantsOneFrameEndsAStreamFromDecodebin(t *testing.T) {
+	capture, _ := longCapture(t)
+	path := testenv.WriteFile(t, "capture", capture)
+	for _, description := range []string{
+		"filesrc location=%s ! decodebin ! queue ! fakesink num-buffers=1", `playbin uri=file://%s video-sink="fakesink num-buffers=1"`,
+	} {
+		if err := gsttest.Play(t, description, path).Wait(); err != nil {
+			t.Errorf("%s: %v", description, err)
+		}
+	}
+}

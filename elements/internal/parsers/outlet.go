@@ -125,11 +125,20 @@ func (o *outlet) acquire(f videoFormat) (wire.Plane, error) {
 		o.scratch = wire.Plane{Pix: slices.Grow(o.scratch.Pix[:0], stride*f.height)[:stride*f.height], Stride: stride}
 		return o.scratch, nil
 	}
-	if err := o.announce(f); err != nil {
-		return wire.Plane{}, err
+	err := o.newFrame(f)
+	// decodebin links the pad while the pool is asked for. Asking again only behind the
+	// first frame would hang in a queue, if the sink had had enough with that frame.
+	if err == nil && o.suits(f) && o.stale {
+		err = o.newFrame(f)
 	}
-	err := o.pad.NewFrame(&o.frame)
 	return planeOf(&o.frame), err
+}
+
+func (o *outlet) newFrame(f videoFormat) error {
+	if err := o.announce(f); err != nil {
+		return err
+	}
+	return o.pad.NewFrame(&o.frame)
 }
 
 func planeOf(f *gstkit.Frame) wire.Plane {

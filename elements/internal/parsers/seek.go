@@ -19,8 +19,9 @@ type seeking struct {
 	mu       sync.Mutex
 	possible bool // the input is one capture, of bytes that can be read again
 	playing  gstkit.Segment
-	position time.Duration
-	latest   *seekRequest // nil after a seek in bytes
+	// position is the start of the last frame sent, and played how far the segment has been covered.
+	position, played time.Duration
+	latest           *seekRequest // nil after a seek in bytes
 
 	// The streaming thread's.
 	indexing bool
@@ -31,6 +32,8 @@ type seeking struct {
 }
 
 type seekRequest struct {
+	seek    gstkit.Seek
+	length  time.Duration
 	segment gstkit.Segment
 	anchor  anchor
 }
@@ -58,7 +61,7 @@ func (k *seeking) enable() {
 func (k *seeking) play(segment gstkit.Segment) {
 	k.mu.Lock()
 	defer k.mu.Unlock()
-	k.playing, k.position = segment, segment.Position()
+	k.playing, k.position, k.played = segment, segment.Position(), segment.Position()
 	k.from, k.stop = segment.Position(), segment.Stop()
 }
 
@@ -89,7 +92,7 @@ func (k *seeking) wants(pts, duration time.Duration) (bool, error) {
 	}
 	k.mu.Lock()
 	defer k.mu.Unlock()
-	k.position = pts
+	k.position, k.played = pts, pts+duration
 	return true, nil
 }
 
@@ -114,7 +117,7 @@ func (p *parser) Seek(seek gstkit.Seek) bool {
 			k.mu.Unlock()
 			return false
 		}
-		request = &seekRequest{segment, k.index.before(segment.Position())}
+		request = &seekRequest{seek, time.Duration(extent.Length), segment, k.index.before(segment.Position())}
 		seek = seek.ToByte(request.anchor.from)
 		p.el.Debugf("seeking to %v, from byte %d", segment.Position(), request.anchor.from)
 	}
@@ -138,9 +141,13 @@ func (p *parser) beginSeek(request *seekRequest, start int64) error {
 		return err
 	}
 	k.indexing, k.origin, k.awaited, k.index.regular = true, start, request.anchor, 0
-	k.play(request.segment)
-	p.src.setSegment(request.segment)
-	p.aux.setSegment(request.segment)
+	segment := request.segment
+	if !request.seek.Flushes() { // it follows on from the last frame, which may have been sent since
+		segment, _ = request.seek.Apply(k.playing, k.played, request.length)
+	}
+	k.play(segment)
+	p.src.setSegment(segment)
+	p.aux.setSegment(segment)
 	p.progress, p.hidden, p.joinAt = progress{}, k.from > 0, start
 	if start > 0 {
 		return nil

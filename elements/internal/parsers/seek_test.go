@@ -186,3 +186,19 @@ func TestACaptureThatHasChangedIsNotSoughtInBlindly(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestASegmentLoopsWithNoGapInRunningTime(t *testing.T) {
+	const period = 20 * time.Millisecond
+	path := testenv.WriteFile(t, "capture", encode(t, bus, randomFrames(grey14, 30)...))
+	p := gsttest.New(t, "capturesrc location=%s ! cmosparse ! fakesink name=out", path)
+	p.Preroll()
+	watch := p.Watch("out")
+	p.To(gstkit.Playing)
+	p.Loop(10*period, 13*period, 3)
+	buffers := watch.Buffers()
+	for i, b := range buffers[len(buffers)-9:] {
+		if b.Number != uint64(10+i%3) || b.RunningTime != time.Duration(i)*period {
+			t.Errorf("frame %d is number %d, at %v", i, b.Number, b.RunningTime)
+		}
+	}
+}
