@@ -31,7 +31,7 @@ func flat(value byte) *wire.Frame {
 
 func TestAutoTakesTheLowByteUntilTheCentreDecidesAndThenKeepsItsChoice(t *testing.T) {
 	edge, centre := flat(7), flat(7)
-	edge.Main.Row(1, 140)[70], edge.Main.Row(60, 140)[5] = 9, 9
+	edge.Main.Row(1, 140)[70], edge.Main.Row(130, 140)[70], edge.Main.Row(60, 140)[5] = 9, 9, 9
 	centre.Main.Row(2, 140)[6] = 9
 	data := wiretest.Encode(t, small(High), flat(7), edge, centre, flat(7))
 	data = append(data, wiretest.Encode(t, small(Low), centre)...)

@@ -238,10 +238,13 @@ func TestACaptureThatStartsWithRow0NeedsItsHeightStated(t *testing.T) {
 	}
 }
 
-func TestALineWithNoPixelsIsConcealed(t *testing.T) {
+func TestALineWithNoPixelsOrHalfOfOneMoreIsConcealed(t *testing.T) {
 	frames := wiretest.Frames(wiretest.Rand(7), grey, 3)
 	const end = (12 + 2 + 4) * line // of the second frame's row 3
-	decode(t, Config{}, slices.Delete(wiretest.Encode(t, small(false), frames...), end-40, end)).ExpectConcealed(t, 1, frames[1], 3)
+	data := wiretest.Encode(t, small(false), frames...)
+	for _, length := range []int{0, 41} {
+		decode(t, Config{}, slices.Concat(data[:end-40], bytes.Repeat([]byte{0x80}, length), data[end:])).ExpectConcealed(t, 1, frames[1], 3)
+	}
 }
 
 func TestTheWidestPictureMayImitateACode(t *testing.T) {

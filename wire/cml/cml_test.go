@@ -361,6 +361,12 @@ func TestARowWithNoInformationIsNoFrameEvenOfTheStatedSize(t *testing.T) {
 	}
 }
 
+func TestADeclaredSizeNeedsNoAgreementAfterALoss(t *testing.T) {
+	frames := wiretest.Frames(wiretest.Rand(14), wide, 2)
+	data := wiretest.Encode(t, &Encoder{}, frames...)
+	wiretest.DecodeWithLoss(t, newDecoder, data[:infoBytes+rowBytes], rowBytes, data[infoBytes+2*rowBytes:]).Expect(t, frames[1])
+}
+
 func FuzzDecoder(f *testing.F) {
 	var seeds [][]byte
 	for i, format := range []wire.Format{wide, narrow, mixed} {

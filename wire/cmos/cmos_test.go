@@ -70,7 +70,8 @@ func TestFramesFlowOnAfterALostByteInALongCapture(t *testing.T) {
 	data := wiretest.Encode(t, &Encoder{RowGap: 3, FrameGap: 10}, frames...)
 	at := len(data) / 16 * 5
 	res := decode(t, Config{}, slices.Delete(data, at, at+1))
-	if last := res.Frames[len(res.Frames)-1]; res.BeforeClose != len(res.Frames) || !wiretest.Same(last, frames[7]) || res.Stats.SkippedBytes != 1 {
+	if last := res.Frames[len(res.Frames)-1]; res.BeforeClose != len(res.Frames) || !wiretest.Same(last, frames[7]) ||
+		res.Stats.SkippedBytes != 1 || res.Stats.Resyncs != 1 {
 		t.Errorf("%d frames left before the end; %+v", res.BeforeClose, res.Stats)
 	}
 }

@@ -111,6 +111,7 @@ func TestWhichFramesLeave(t *testing.T) {
 		{name: "nor can they in a crop", stream: good + "[ABCD EFG]", want: "[efgh]", damaged: 1, dropped: 1, options: wire.Options{CropHeight: 1}},
 		{name: "a row split in two", stream: good + "[ABCD EF GH IJKL]", want: good + "[ABCD efgh IJKL]!", damaged: 1},
 		{name: "two rows joined", stream: good + "[ABCDEFG IJKL]", want: good + "[abcd efgh IJKL]!", damaged: 1},
+		{name: "two broken rows apart", stream: good + "[ABC EFGH IJK]", want: good + "[abcd EFGH ijkl]!", damaged: 1},
 		{name: "a glitch between rows", stream: good + "[ABCD xx EFGH IJKL]", want: good + "[ABCD EFGH IJKL]!", damaged: 1},
 		{name: "damage after one pixel", stream: good + "[ABCD E!FGH IJKL]", want: good + "[ABCD efgh IJKL]!", damaged: 1},
 		{name: "damage between frames", stream: good + "!" + good, want: good + good},
@@ -120,10 +121,16 @@ func TestWhichFramesLeave(t *testing.T) {
 		{name: "every row taken back", stream: "[ab cd][AB ~CD ~]", want: "[ab cd]", damaged: 1, dropped: 1},
 		{name: "half a frame is no gap", stream: good + "[ABC EFG]" + good, want: good + good, damaged: 1, dropped: 1},
 		{name: "an empty frame", stream: good + "[]" + good, want: good + good},
+		{name: "damage in place of every row", stream: good + "[!]" + good, want: good + good, damaged: 1, dropped: 1},
+		{name: "a first field of one row", stream: "[ab/cd ef gh]" + good, want: good, damaged: 1, dropped: 1},
+		{name: "two frames that are not as stated", stream: good + "[ab cd][ab cd]" + good, want: good + good, damaged: 2, dropped: 2, options: stated},
 		{name: "a frame ended by the next", stream: "[abcd efgh ijkl" + good, want: good + good},
 		{name: "a one-pixel row ended so", stream: "[a b[c d]", want: "[a b][c d]"},
 		{name: "a new size", stream: good + "[ab cd][ef gh]", want: good + "[ef gh]", damaged: 1, dropped: 1},
 		{name: "a frame split in half", stream: "[ab cd ef gh]      [ab cd][ef gh]", want: "[ab cd ef gh]", damaged: 2, dropped: 2},
+		{name: "halves a blank line apart", stream: "[ab cd ef gh]      [ab cd]  [ef gh]", want: "[ab cd ef gh][ef gh]", damaged: 1, dropped: 1},
+		{name: "halves evenly spaced", stream: "[ab cd ef gh][ab cd][ef gh]", want: "[ab cd ef gh][ef gh]", damaged: 1, dropped: 1},
+		{name: "shorter, but not by half", stream: "[ab cd ef]      [ab cd][ef gh]", want: "[ab cd ef]-[ef gh]", damaged: 1, dropped: 1},
 		{name: "half as tall, but wider", stream: "[ab cd ef gh]      [abc def][ghi jkl]", want: "[ab cd ef gh]-[ghi jkl]", damaged: 1, dropped: 1},
 		{name: "two strays apart", stream: good + "[ab cd]" + good + "[ab cd]", want: good + good, damaged: 2, dropped: 2},
 		{name: "damage after a stray", stream: good + "[ab cd][ABC EFGH IJKL]", want: good + "[abcd EFGH IJKL]!", damaged: 2, dropped: 1},
@@ -150,6 +157,7 @@ func TestWhichFramesLeave(t *testing.T) {
 		{name: "a loss before an empty frame", stream: good + "?[]" + good, want: good + good + "!", damaged: 1},
 		{name: "a loss in a frame of one row", stream: "[abcd][efgh ?]", want: "[abcd][efgh]!", damaged: 1},
 		{name: "a loss in a row outside any frame", stream: good + "ab?cd " + good, want: good + good + "!", damaged: 1},
+		{name: "a loss in a cut frame", stream: good + "<AB?CD]", want: good, damaged: 1, dropped: 1},
 		{name: "a cut frame after a loss", stream: good + "[AB?CD]<ABCD EFGH IJKL]", want: good, damaged: 1, dropped: 1},
 		{name: "a cut frame once the loss is past", stream: good + "[AB?CD]" + good + "<abcd efgh ijkl]", want: good + good + good, damaged: 1, dropped: 1},
 		{name: "a stated size needs no agreement", stream: "[ab?cd]" + good, want: good, damaged: 1, dropped: 1, options: stated},
@@ -162,6 +170,8 @@ func TestWhichFramesLeave(t *testing.T) {
 
 		{name: "a row too many", stream: good + "[abcd efgh ijkl mnop]" + good, want: good + good + good, damaged: 1, link: noEnd},
 		{name: "damage and a row too many", stream: good + "[abcd efgh ijkl !mnop]", want: good + good, damaged: 1, link: noEnd},
+		{name: "a broken row and one too many", stream: good + "[ABC EFGH IJKL mn]", want: good + "[abcd EFGH IJKL]!", damaged: 1, link: noEnd},
+		{name: "a broken row and a missed start", stream: good + "[ABC EFGH IJKL abcd efgh]", want: good + "[abcd EFGH IJKL]!", damaged: 2, dropped: 1, link: noEnd},
 		{name: "one row is the last", stream: "[ab][cd ^", want: "[ab][cd]", link: noEnd},
 		{name: "a frame with no start", stream: good + "[abcd efgh ijkl abcd efg]" + good, want: good + good + "-" + good, damaged: 1, dropped: 1, link: noEnd},
 		{name: "a stray that is taller and wider", stream: "[ab cd][abc def ghi][ef gh ij", want: "[ab cd]-[ef gh]", damaged: 2, dropped: 1, link: noEnd},
@@ -190,6 +200,7 @@ func TestErrorsSayWhatWasSeen(t *testing.T) {
 		{stream: "[ab !cd]", ending: "saw 2 rows of 2 pixels, 1 frame starts and 1 damaged frames"},
 		{stream: "[ab cd ", ending: "and 0 damaged frames", options: wire.Options{Height: 3}},
 		{stream: tooWide + tooWide, ending: "(a size of 8193 is over the limit of 8192×8192)"},
+		{stream: "[" + strings.Repeat("a ", wire.MaxSize+1), ending: "(a size of 8193 is over the limit of 8192×8192)"},
 		{stream: tooWide[1:] + tooWide[1:], ending: lone},
 		{stream: "[ab cd]", ending: "frames are 2×2, but the stated width is 1", options: wire.Options{Width: 1}},
 		{stream: "[ab cd]", ending: "frames are 2×2, but the stated height is 1", options: wire.Options{Height: 1}},
@@ -248,7 +259,7 @@ func TestEveryWholeRowWithinTheLimitIsShown(t *testing.T) {
 }
 
 func TestALineLengthIsBelievedWhenItRepeats(t *testing.T) {
-	for _, stream := range []string{"[ab cd ef     gh]", "[ab   cd ef gh]"} {
+	for _, stream := range []string{"[ab cd ef     gh]", "[ab   cd ef gh]", "[ab cd]"} {
 		d := newDecoder(t, wire.Options{}, assembly.Link{})
 		if err := d.run(stream); err != nil || d.Timing().LineBytes != 3 {
 			t.Errorf("%s: got %+v, %v", stream, d.Timing(), err)
