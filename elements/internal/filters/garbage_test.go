@@ -1,3 +1,7 @@
+// The race detector makes sync.Pool forget what it is given.
+
+//go:build !race
+
 package filters_test
 
 import (

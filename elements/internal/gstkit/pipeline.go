@@ -66,7 +66,9 @@ func (p *Pipeline) SetState(state State) error {
 	if state >= Paused && p.hasRun.Swap(true) && State(current) < Paused && State(pending) < Paused {
 		p.forgetLastEnd()
 	}
-	if C.gst_element_set_state(p.c, C.GstState(state)) != C.GST_STATE_CHANGE_FAILURE {
+	change := func() bool { return C.gst_element_set_state(p.c, C.GstState(state)) != C.GST_STATE_CHANGE_FAILURE }
+	// An error that the old stream posts on the way down makes that change seem to fail.
+	if change() || state < Paused && p.hasRun.Load() && change() {
 		return nil
 	}
 	for {
