@@ -4,6 +4,7 @@ import (
 	"context"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/camtap/camtap/elements/internal/commands"
 	"github.com/camtap/camtap/elements/internal/gstkit"
@@ -14,7 +15,9 @@ import (
 func TestStoppingWhileRepliesFlowDoesNotHang(t *testing.T) {
 	p := gsttest.New(t, "camsimsrc camera=micro3 interface=cmos width=32 height=32 is-live=false ! cmosparse ! camctl ! fakesink name=out")
 	out := p.El("out")
-	ctx, cancel := context.WithTimeout(t.Context(), testenv.Patience)
+	// A failure of the test itself would hang too, in Close.
+	defer time.AfterFunc(testenv.Patience, func() { panic("the pipeline does not stop") }).Stop()
+	ctx, cancel := context.WithCancel(t.Context())
 	var sender sync.WaitGroup
 	defer sender.Wait()
 	defer cancel()
@@ -26,16 +29,7 @@ func TestStoppingWhileRepliesFlowDoesNotHang(t *testing.T) {
 	for range 100 {
 		p.To(gstkit.Playing)
 		p.Await(commands.Reply)
-		stopped := make(chan error)
-		go func() { stopped <- p.SetState(gstkit.Ready) }()
-		select {
-		case err := <-stopped:
-			if err != nil {
-				t.Fatal(err)
-			}
-		case <-ctx.Done():
-			panic("the pipeline does not stop") // t.Fatal would hang in Close
-		}
+		p.To(gstkit.Ready)
 	}
 }
 
