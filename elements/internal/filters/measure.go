@@ -180,8 +180,9 @@ func (f *thermalMeasure) remember(src imaging.Plane[uint16], report *measure.Rep
 	imaging.Copy(f.snapshot.Plane, src)
 	f.snapshot.Scale, f.snapshot.Depth = report.Scale, f.input.depth
 	regions := f.latest.Regions[:0]
+	regions = append(regions, report.Regions...)
 	f.latest = *report
-	f.latest.Regions, f.latest.Changes = append(regions, report.Regions...), nil
+	f.latest.Regions, f.latest.Changes = regions, nil
 	for _, change := range report.Changes {
 		alarm := api.Alarm{
 			ID: 1, Time: time.Now().UTC().Truncate(time.Millisecond), Region: change.Region, Kind: change.Kind.String(),
