@@ -103,10 +103,12 @@ func SendCommand(to gstkit.Object, line string, id uint, times int) bool {
 func (p *Pipeline) Preroll() {
 	p.t.Helper()
 	p.To(gstkit.Paused)
-	if C.gst_element_get_state(element(p.Object), nil, nil, C.GstClockTime(testenv.Patience)) != C.GST_STATE_CHANGE_SUCCESS {
-		p.drain(0)
-		p.t.Fatalf("the pipeline does not preroll: %v", p.Err)
-	}
+	// One wait is not enough: GStreamer reports a wait that is woken early as a failure.
+	p.Until("the pipeline to preroll", func() bool {
+		var state C.GstState
+		result := C.gst_element_get_state(element(p.Object), &state, nil, C.GstClockTime(pollInterval))
+		return result == C.GST_STATE_CHANGE_SUCCESS && state == C.GST_STATE_PAUSED
+	})
 }
 
 // Seek flushes the pipeline and plays it from start, until stop if that is not gstkit.NoTime.
