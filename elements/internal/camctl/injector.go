@@ -79,7 +79,10 @@ func (j *injector) streamStarted() {
 	first := !j.streaming
 	j.streaming = true
 	j.mu.Unlock()
-	j.offer()
+	// The first frame waits until the commands have gone, also if another thread is sending them.
+	for !j.offer() {
+		time.Sleep(time.Millisecond)
+	}
 	if first && !j.poll() {
 		j.el.Warn(fmt.Errorf("poll: %w", errNoOwner))
 	}
