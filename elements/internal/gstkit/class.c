@@ -236,11 +236,38 @@ static gboolean any_caps_query(GstPad *pad, GstObject *parent, GstQuery *query) 
 
 void kit_accept_any(GstPad *pad) { gst_pad_set_query_function(pad, any_caps_query); }
 
+static gboolean is_stopping(GstObject *element) {
+  gboolean stopping = FALSE;
+  for (GstObject *each = gst_object_ref(element), *parent; each; each = parent) {
+    GST_OBJECT_LOCK(each);
+    stopping |= GST_IS_ELEMENT(each) && GST_STATE_TARGET(each) < GST_STATE_PAUSED && GST_STATE_PENDING(each) != GST_STATE_VOID_PENDING;
+    GST_OBJECT_UNLOCK(each);
+    parent = gst_object_get_parent(each);
+    gst_object_unref(each);
+  }
+  return stopping;
+}
+
+static G_DEFINE_QUARK(camtap-chain-function, chain_function)
+
+/* An element that is half stopped refuses events, which GStreamer turns into a failed push.
+ * The source would post that as an error. A true error has its own message. */
+static GstFlowReturn hooked_chain(GstPad *pad, GstObject *parent, GstBuffer *buffer) {
+  GstFlowReturn result = ((GstPadChainFunction)g_object_get_qdata(G_OBJECT(pad), chain_function_quark()))(pad, parent, buffer);
+  return result < GST_FLOW_OK && result != GST_FLOW_EOS && is_stopping(parent) ? GST_FLOW_FLUSHING : result;
+}
+
+/* For the same reason, no event is refused then. */
+static gboolean hooked_event(GstPad *pad, GstObject *parent, GstEvent *event) {
+  return kitEvent(pad, parent, event) || (GST_PAD_IS_SINK(pad) && is_stopping(parent));
+}
+
 void kit_hook_pad(GstPad *pad, gboolean node) {
-  gst_pad_set_event_function(pad, kitEvent);
-  if (node && GST_PAD_IS_SINK(pad))
-    gst_pad_set_chain_function(pad, kitChain);
-  else if (node)
+  gst_pad_set_event_function(pad, hooked_event);
+  if (GST_PAD_IS_SINK(pad)) {
+    g_object_set_qdata(G_OBJECT(pad), chain_function_quark(), node ? kitChain : GST_PAD_CHAINFUNC(pad));
+    gst_pad_set_chain_function(pad, hooked_chain);
+  } else if (node)
     gst_pad_set_query_function(pad, node_query);
   else if (GST_IS_BASE_SRC(GST_OBJECT_PARENT(pad)))
     gst_pad_add_probe(pad, GST_PAD_PROBE_TYPE_BUFFER | GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, source_sends, NULL, NULL);

@@ -34,6 +34,7 @@ func TestMain(m *testing.M) {
 		class("kitrelay", anyPads, gstkit.AsRelay(func(el *gstkit.Element) *answerer { return &answerer{el} })),
 		class("kitsplit", append(slices.Clone(greyPads), gstkit.PadTemplate{Name: "aux", Request: true, Caps: grey}),
 			gstkit.AsNode(func(el *gstkit.Element) *splitter { return &splitter{el: el} })),
+		class("kitlate", anyPads, gstkit.AsNode(func(el *gstkit.Element) *lateRefuser { return &lateRefuser{el} })),
 		class("kitlog", anyPads[:1], gstkit.AsSink(func(el *gstkit.Element) *logger { return &logger{el: el} })),
 	}}.RegisterStatic()
 	if err != nil {
