@@ -43,6 +43,7 @@ type state struct {
 	blockSize int
 	passBytes int64 // since the input was last opened
 	warned    bool  // once is enough for a device that opens but gives nothing
+	restarted bool  // and has not opened its input since
 	resumed   bool  // since the last buffer
 	paced     int64 // bytes sent since paceStart
 	paceStart time.Duration
@@ -53,6 +54,7 @@ type source struct {
 	el       *gstkit.Element
 	settings settings
 	state    state
+	hasRun   bool
 
 	connected atomic.Bool
 	progress  atomic.Uint64 // the bits of a float64
@@ -78,7 +80,7 @@ func newSource(el *gstkit.Element) *source {
 }
 
 func (s *source) Start() (err error) {
-	s.state = state{settings: gstkit.Load(s.el, &s.settings), paceStart: gstkit.NoTime}
+	s.state = state{settings: gstkit.Load(s.el, &s.settings), paceStart: gstkit.NoTime, restarted: s.hasRun}
 	s.packetStats.set(datagram.Stats{})
 	st := &s.state
 	if st.location == "" {
@@ -149,6 +151,7 @@ func (s *source) open(ctx context.Context) error {
 
 func (s *source) Create(ctx context.Context) (gstkit.Buffer, error) {
 	st := &s.state
+	s.hasRun = true
 	for {
 		if st.input == nil {
 			if err := s.reopen(ctx); err != nil {

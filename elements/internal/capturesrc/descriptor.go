@@ -107,3 +107,23 @@ func (d descriptor) readWhen(ctx context.Context, ready func() (bool, error), ds
 	}
 	return 0, ctx.Err()
 }
+
+// stalePipe marks the bytes that are waiting at its first read.
+type stalePipe struct {
+	descriptor
+	measured bool
+	left     int
+}
+
+func (p *stalePipe) read(ctx context.Context, dst []byte) (block, error) {
+	if !p.measured {
+		p.left, _ = unix.IoctlGetInt(int(p.descriptor), unix.TIOCINQ) // what cannot tell has none
+		p.measured = true
+	}
+	if p.left <= 0 {
+		return p.descriptor.read(ctx, dst)
+	}
+	b, err := p.descriptor.read(ctx, dst[:min(len(dst), p.left)])
+	b.stale, p.left = true, p.left-b.size
+	return b, err
+}

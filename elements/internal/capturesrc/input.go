@@ -26,6 +26,8 @@ type block struct {
 	offset int64
 	// isPacket says that they are one whole packet of a DMA engine.
 	isPacket bool
+	// stale says that they came while the element was not running.
+	stale bool
 	// restarts says that they do not continue those before.
 	restarts bool
 	// lost says that bytes are missing before them. lostBytes is zero if their number is not known.
@@ -93,6 +95,11 @@ func (s *source) openInput(ctx context.Context) (input, error) {
 	if err != nil || !st.readsAhead() {
 		return in, err
 	}
+	// A pipe that stays open elsewhere has filled while this element was stopped.
+	if pipe, ok := in.(descriptor); ok && st.restarted && st.rate == 0 {
+		in, st.resumed = &stalePipe{descriptor: pipe}, true
+	}
+	st.restarted = false
 	return newReadAhead(in, readSize, s.spell)
 }
 

@@ -89,7 +89,7 @@ func (r *readAhead) run(ctx context.Context) {
 		b.offset = b.offsetAfter(end)
 		end = b.end()
 		spell := r.spell()
-		if spell == 0 && err == nil {
+		if (spell == 0 || b.stale) && err == nil {
 			continue
 		}
 		b.arrived = time.Now()

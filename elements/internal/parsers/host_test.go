@@ -39,14 +39,14 @@ func TestTimeNeverRunsBackAfterABurst(t *testing.T) {
 	}
 }
 
-// liveFIFO returns a playing pipeline, and the FIFO that it reads.
+// liveFIFO returns a playing pipeline, and a function that writes to its FIFO and starts it again if it has stopped.
 func liveFIFO(t *testing.T, chain string) (*gsttest.Pipeline, func([]byte)) {
 	path := filepath.Join(t.TempDir(), "fifo")
 	if err := unix.Mkfifo(path, 0o600); err != nil {
 		t.Fatal(err)
 	}
-	p := gsttest.Play(t, "capturesrc is-live=true location=%s ! %s ! "+appsink+" async=false", path, chain)
-	fifo, err := os.OpenFile(path, os.O_WRONLY, 0)
+	p := gsttest.Play(t, "capturesrc name=in is-live=true location=%s ! %s ! "+appsink+" async=false", path, chain)
+	fifo, err := os.OpenFile(path, os.O_RDWR, 0)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -54,6 +54,9 @@ func liveFIFO(t *testing.T, chain string) (*gsttest.Pipeline, func([]byte)) {
 	return p, func(data []byte) {
 		if _, err := fifo.Write(data); err != nil {
 			t.Fatal(err)
+		}
+		if p.El("in").Get("connected") == false {
+			p.To(gstkit.Playing)
 		}
 		testenv.Eventually(t, "the bytes to be read", func() bool {
 			waiting, _ := unix.IoctlGetInt(int(fifo.Fd()), unix.TIOCINQ)
@@ -92,6 +95,21 @@ func TestAPauseDropsItsFramesAndLosesNoStep(t *testing.T) {
 		if expectPixels(t, after, frames[4:], false); !after[0].Discont || after[1].Discont || after[0].Corrupted {
 			t.Errorf("%s: discont %v, then %v; corrupted %v", chain, after[0].Discont, after[1].Discont, after[0].Corrupted)
 		}
+	}
+}
+
+func TestARestartDropsWhatHasWaitedInAFIFO(t *testing.T) {
+	frames := randomFrames(grey14, 5)
+	for chain, encoder := range map[string]wire.Encoder{"cmosparse on-damage=error": bus, "rawparse width=21 height=6": raw.Encoder{}} {
+		capture := encode(t, encoder, frames...)
+		period := len(capture) / len(frames)
+		p, send := liveFIFO(t, chain+" name=p")
+		send(capture[:period])
+		testenv.Eventually(t, "the first bytes", func() bool { return stat(p, "bytes") != uint64(0) })
+		p.To(gstkit.Ready)
+		send(capture[period : 2*period+101])
+		send(capture[2*period+101:])
+		expectPixels(t, []gsttest.Sample{p.Next("out"), p.Next("out")}, frames[3:], false)
 	}
 }
 
