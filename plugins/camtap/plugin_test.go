@@ -63,7 +63,8 @@ func TestAnEagerCollectorRaisesNoCritical(t *testing.T) {
 func TestCtrlCEndsGstLaunch(t *testing.T) {
 	process := testenv.Start(t, testenv.PluginCommand(t, "gst-launch-1.0",
 		strings.Fields("-e -m camsimsrc camera=sd16b ! sd16bparse ! thermalmeasure ! fakesink")...))
-	process.Await("camtap-measure")
+	// gst-launch-1.0 -e hangs, whatever the elements, if it is interrupted between a sink's first frame and PLAYING.
+	process.Await(`"pipeline0" \(state-changed\).*new-state=\(GstState\)playing`)
 	if result := process.Interrupt(); result.Status != 0 || !strings.Contains(result.Stdout, "Got EOS") {
 		t.Errorf("status %d: %s", result.Status, result.Stderr)
 	}

@@ -103,9 +103,9 @@ func TestARestartDropsWhatHasWaitedInAFIFO(t *testing.T) {
 	for chain, encoder := range map[string]wire.Encoder{"cmosparse on-damage=error": bus, "rawparse width=21 height=6": raw.Encoder{}} {
 		capture := encode(t, encoder, frames...)
 		period := len(capture) / len(frames)
-		p, send := liveFIFO(t, chain+" name=p")
+		p, send := liveFIFO(t, chain)
 		send(capture[:period])
-		testenv.Eventually(t, "the first bytes", func() bool { return stat(p, "bytes") != uint64(0) })
+		p.Next("out")
 		p.To(gstkit.Ready)
 		send(capture[period : 2*period+101])
 		send(capture[2*period+101:])
