@@ -257,9 +257,10 @@ static GstFlowReturn hooked_chain(GstPad *pad, GstObject *parent, GstBuffer *buf
   return result < GST_FLOW_OK && result != GST_FLOW_EOS && is_stopping(parent) ? GST_FLOW_FLUSHING : result;
 }
 
-/* For the same reason, no event is refused then. */
+/* For the same reason, only caps are refused then: a buffer must never follow caps that were not taken. */
 static gboolean hooked_event(GstPad *pad, GstObject *parent, GstEvent *event) {
-  return kitEvent(pad, parent, event) || (GST_PAD_IS_SINK(pad) && is_stopping(parent));
+  gboolean is_caps = GST_EVENT_TYPE(event) == GST_EVENT_CAPS;
+  return kitEvent(pad, parent, event) || (GST_PAD_IS_SINK(pad) && !is_caps && is_stopping(parent));
 }
 
 void kit_hook_pad(GstPad *pad, gboolean node) {
