@@ -254,7 +254,8 @@ func seeksToTheFrame(t *testing.T, _ gstkit.Class, s subject) {
 		if sought := n%2 == 0 && p.SeekFrame(int64(n)) || n%2 == 1 && p.Seek(all[n].PTS, gstkit.NoTime, 1); !sought {
 			t.Fatalf("cannot seek to frame %d", n)
 		}
-		if p.Preroll(); p.Position() != all[n].PTS {
+		// The pipeline's state may still be that of before the seek. A position is there once the sink has the frame.
+		if p.Until("a position", func() bool { return p.Position() != gstkit.NoTime }); p.Position() != all[n].PTS {
 			t.Errorf("frame %d is at %v, but the position is %v", n, all[n].PTS, p.Position())
 		}
 		p.To(gstkit.Playing)
