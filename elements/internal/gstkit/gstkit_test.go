@@ -339,8 +339,7 @@ func TestElementsComeAndGoWithoutATraceWhileAnotherPipelineStreams(t *testing.T)
 		}
 		p.Close()
 	}
-	if left := gstkit.Instances() - before; left != 0 {
-		t.Errorf("%d of 1200 elements are left", left)
-	}
+	// A pipeline that has played may be freed a moment later, by the thread on which GStreamer ended its change of state.
+	streaming.Until("all 1200 elements to be freed", func() bool { return gstkit.Instances() <= before })
 	streaming.Next("out")
 }
