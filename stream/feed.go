@@ -50,14 +50,22 @@ type Feed struct {
 	rate       rateMeter
 }
 
+// Frame is one coded picture. All viewers share it, so none may modify it.
+type Frame struct {
+	// Units are its NAL units. A keyframe's begin with every parameter set.
+	Units [][]byte
+	Key   bool
+	// Timestamp counts at [ClockRate] from a random start, and wraps.
+	Timestamp uint32
+	Captured  time.Time
+}
+
 // frame is immutable once queued, as all viewers share it.
 type frame struct {
-	payloads  [][]byte
-	size      int
-	key       bool
-	timestamp uint32
-	arrived   time.Time
-	captured  time.Time
+	Frame
+	payloads [][]byte
+	size     int
+	arrived  time.Time
 }
 
 // NewFeed returns a feed that expects byte-stream input. The caller must close it.
@@ -121,18 +129,16 @@ func (f *Feed) Write(data []byte, pts, age time.Duration) error {
 	}
 	now := time.Now()
 	next := &frame{
-		payloads:  make([][]byte, len(packets)),
-		size:      len(data),
-		key:       picture.Key,
-		timestamp: f.timeline.timestamp(pts, now),
-		arrived:   now,
-		captured:  now.Add(-age),
+		Frame:    Frame{Units: picture.Units, Key: picture.Key, Timestamp: f.timeline.timestamp(pts, now), Captured: now.Add(-age)},
+		payloads: make([][]byte, len(packets)),
+		size:     len(data),
+		arrived:  now,
 	}
 	for i, packet := range packets {
 		next.payloads[i] = packet.Payload
 	}
 	f.count(next, age)
-	if next.key {
+	if next.Key {
 		f.keyframes.satisfy()
 	}
 	for q := range f.queues {
@@ -151,7 +157,7 @@ func (f *Feed) count(next *frame, age time.Duration) {
 	s.Bytes += uint64(next.size)
 	s.LastFrame = next.arrived
 	f.rate.add(next.size, next.arrived)
-	if next.key {
+	if next.Key {
 		s.Keyframes++
 		var sps h264.SPS
 		if set, _ := f.parser.ParameterSets(); sps.Unmarshal(set) == nil {

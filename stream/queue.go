@@ -36,7 +36,7 @@ func (q *queue) push(next *frame) (skipped uint64) {
 		skipped = uint64(len(q.frames))
 		q.frames, q.bytes, q.inStep = nil, 0, false
 	}
-	if next.key {
+	if next.Key {
 		q.started, q.inStep = true, true
 	}
 	if q.inStep {

@@ -52,7 +52,37 @@ func (v *Viewer) ReportLoss() {
 // Send asks for a keyframe, and writes the feed from there on. It returns the
 // cause of its end: that of ctx, an error from write, [ErrFrozen] or [ErrClosed].
 // It may then be called again, to resume after a pause.
-func (v *Viewer) Send(ctx context.Context, write WriteFunc) (err error) {
+func (v *Viewer) Send(ctx context.Context, write WriteFunc) error {
+	var packet rtp.Packet
+	return v.follow(ctx, func(ctx context.Context, next *frame) error {
+		for i, payload := range next.payloads {
+			v.sequence++
+			packet = rtp.Packet{Payload: payload, Header: rtp.Header{
+				Version:        2,
+				Marker:         i == len(next.payloads)-1,
+				SequenceNumber: v.sequence,
+				Timestamp:      next.Timestamp,
+			}}
+			if err := write(ctx, &packet, next.Captured); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// SendFrames is [Viewer.Send] for a transport that takes whole frames. write returns how many bytes it sent for one.
+func (v *Viewer) SendFrames(ctx context.Context, write func(context.Context, Frame) (int, error)) error {
+	return v.follow(ctx, func(ctx context.Context, next *frame) error {
+		_, err := write(ctx, next.Frame)
+		return err
+	})
+}
+
+// ReportBytes says how many bytes have reached the viewer in all. Call it several times a second.
+func (v *Viewer) ReportBytes(total int64) {}
+
+func (v *Viewer) follow(ctx context.Context, send func(context.Context, *frame) error) (err error) {
 	f := v.feed
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
@@ -72,20 +102,9 @@ func (v *Viewer) Send(ctx context.Context, write WriteFunc) (err error) {
 		}
 	}()
 
-	var packet rtp.Packet
 	for next := v.next(ctx, q); next != nil; next = v.next(ctx, q) {
-		for i, payload := range next.payloads {
-			v.sequence++
-			packet = rtp.Packet{Payload: payload, Header: rtp.Header{
-				Version:        2,
-				Marker:         i == len(next.payloads)-1,
-				SequenceNumber: v.sequence,
-				Timestamp:      next.timestamp,
-			}}
-			if err := write(ctx, &packet, next.captured); err != nil {
-				cancel(err)
-				break
-			}
+		if err := send(ctx, next); err != nil {
+			cancel(err)
 		}
 	}
 	return context.Cause(ctx)
