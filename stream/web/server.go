@@ -1,5 +1,5 @@
-// Package web serves a feed's WHEP endpoint and its console over HTTP, behind
-// the token, Origin and Host checks.
+// Package web serves a feed's WHEP endpoint, its MP4 and its console over HTTP,
+// behind the token, Origin and Host checks.
 package web
 
 import (
@@ -42,12 +42,12 @@ func startServer(at netip.AddrPort, keys serve.KeyPair) (*server, error) {
 	if err != nil {
 		return nil, err
 	}
-	listener, err := serve.ListenTCP(at, nil)
+	listener, err := serve.ListenTCP(at, serve.LimitUnsent)
 	if err != nil {
 		return nil, err
 	}
 	s := &server{at: serve.Bound(listener.Addr()), keys: keys, done: make(chan struct{}), sites: map[string]*Site{}}
-	// No write timeout: event streams stay open.
+	// No write timeout: event streams and MP4 stay open.
 	s.http = &http.Server{
 		Handler:        s,
 		ReadTimeout:    readTimeout,

@@ -9,8 +9,14 @@ import (
 
 	"github.com/camtap/camtap/stream"
 	"github.com/camtap/camtap/stream/access"
+	"github.com/camtap/camtap/stream/internal/mp4"
 	"github.com/camtap/camtap/stream/internal/serve"
 	"github.com/camtap/camtap/stream/rtc"
+)
+
+const (
+	whepRoute = "/whep"
+	mp4Route  = "/video.mp4"
 )
 
 // Site is one feed's place on an HTTP server.
@@ -20,6 +26,7 @@ type Site struct {
 	policy  *access.Policy
 	names   hostNames
 	whep    *rtc.Handler
+	mp4     *mp4.Handler
 	console http.Handler
 	server  *server
 	release func()
@@ -27,8 +34,8 @@ type Site struct {
 	cancel  context.CancelFunc
 }
 
-// Serve offers a feed by WHEP at the endpoint's path plus "/whep", and gives
-// other requests under that path to console, which may be nil.
+// Serve offers a feed by WHEP at the endpoint's path plus "/whep" and as fragmented
+// MP4 at "/video.mp4", and gives other requests under that path to console, which may be nil.
 //
 // The console sees paths without the prefix, and learns the caller's role from
 // [access.RoleOf]. It gets only GET and HEAD from a caller with [access.View],
@@ -52,7 +59,9 @@ func Serve(feed *stream.Feed, endpoint stream.Endpoint, ice rtc.ICE, console htt
 	if s.server, s.release, err = servers.Acquire(at, func() (*server, error) { return startServer(at, keys) }); err != nil {
 		return nil, err
 	}
-	if s.whep, err = rtc.NewHandler(feed, at.Addr(), ice, cmp.Or(endpoint.MaxViewers, stream.DefaultMaxViewers)); err != nil {
+	maxViewers := cmp.Or(endpoint.MaxViewers, stream.DefaultMaxViewers)
+	s.mp4 = mp4.NewHandler(feed, maxViewers)
+	if s.whep, err = rtc.NewHandler(feed, at.Addr(), ice, maxViewers); err != nil {
 		s.release()
 		return nil, err
 	}
@@ -86,7 +95,7 @@ func (s *Site) serve(w http.ResponseWriter, r *http.Request) {
 		serve.Refuse(w, http.StatusInternalServerError, "internal error")
 	})
 	route := strings.TrimPrefix(r.URL.Path, s.path)
-	isWHEP := route == "/whep" || strings.HasPrefix(route, "/whep/")
+	isWHEP := within(route, whepRoute)
 	if !s.admitOrigin(w, r, isWHEP) {
 		return
 	}
@@ -128,13 +137,23 @@ func (s *Site) route(w http.ResponseWriter, r *http.Request, route string, isWHE
 
 	inner := r.Clone(ctx)
 	inner.URL.RawPath = ""
-	if isWHEP {
-		inner.URL.Path = strings.TrimPrefix(route, "/whep")
+	switch {
+	case path.Clean(route) == whepRoute && r.Method == http.MethodPost && s.mp4.FillsFeed():
+		mp4.RefuseFull(w) // the WHEP handler counts only its own sessions
+	case isWHEP:
+		inner.URL.Path = strings.TrimPrefix(route, whepRoute)
 		s.whep.ServeHTTP(w, inner)
-	} else {
+	case within(route, mp4Route):
+		inner.URL.Path = strings.TrimPrefix(route, mp4Route)
+		s.mp4.ServeHTTP(w, inner)
+	default:
 		inner.URL.Path = route
 		s.console.ServeHTTP(w, inner)
 	}
+}
+
+func within(route, prefix string) bool {
+	return route == prefix || strings.HasPrefix(route, prefix+"/")
 }
 
 func reads(r *http.Request) bool { return r.Method == http.MethodGet || r.Method == http.MethodHead }
