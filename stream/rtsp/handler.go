@@ -48,6 +48,7 @@ func (s *server) OnSetup(ctx *gortsplib.ServerHandlerOnSetupCtx) (*base.Response
 		m.freeSessions.Add(1)
 		return status(base.StatusServiceUnavailable), nil, nil
 	}
+	s.sendFromAskedAddress(ctx)
 	ctx.Session.SetUserData(&player{mount: m, session: ctx.Session, viewer: m.feed.NewViewer()})
 	return status(base.StatusOK), m.stream, nil
 }
@@ -73,6 +74,7 @@ func (s *server) OnSessionClose(ctx *gortsplib.ServerHandlerOnSessionCloseCtx) {
 	if p, ok := ctx.Session.UserData().(*player); ok {
 		p.pause()
 		p.mount.freeSessions.Add(1)
+		s.udpSources.Remove(ctx.Session)
 	}
 }
 

@@ -32,6 +32,8 @@ type server struct {
 	keys serve.KeyPair
 	rtsp *gortsplib.Server
 
+	udpSources serve.SourceAddresses
+
 	mu     sync.Mutex
 	mounts map[string]*Mount
 }

@@ -5,6 +5,9 @@ import (
 	"net"
 	"net/netip"
 
+	"github.com/bluenviron/gortsplib/v5"
+	"github.com/bluenviron/gortsplib/v5/pkg/headers"
+
 	"github.com/camtap/camtap/stream/internal/serve"
 )
 
@@ -28,11 +31,31 @@ func (s *server) bindUDP() error {
 		s.rtsp.UDPRTPAddress, s.rtsp.UDPRTCPAddress = rtp.LocalAddr().String(), rtcp.LocalAddr().String()
 		s.rtsp.ListenPacket = func(_, address string) (net.PacketConn, error) {
 			if address == s.rtsp.UDPRTPAddress {
-				return rtp, nil
+				return s.udpSources.Apply(rtp), nil
 			}
-			return rtcp, nil
+			return s.udpSources.Apply(rtcp), nil
 		}
 		return nil
 	}
 	return fmt.Errorf("no pair of UDP ports is free for RTP: %w", err)
+}
+
+// sendFromAskedAddress makes a session's RTP and RTCP leave from the address to which its player connected.
+func (s *server) sendFromAskedAddress(ctx *gortsplib.ServerHandlerOnSetupCtx) {
+	conn := ctx.Conn.NetConn()
+	local, remote := serve.Bound(conn.LocalAddr()).Addr(), serve.Bound(conn.RemoteAddr()).Addr()
+	// Within loopback the kernel's own choice is right, and a plain send is quicker.
+	if ctx.Transport.Protocol != gortsplib.ProtocolUDP || local.IsLoopback() && local == remote {
+		return
+	}
+	var offered headers.Transports
+	_ = offered.Unmarshal(ctx.Request.Header["Transport"]) // gortsplib has read it already
+	for _, transport := range offered {
+		if transport.ClientPorts != nil && transport.Profile == ctx.Transport.Profile {
+			for _, port := range transport.ClientPorts {
+				s.udpSources.Add(ctx.Session, netip.AddrPortFrom(remote, uint16(port)), local)
+			}
+			return
+		}
+	}
 }
