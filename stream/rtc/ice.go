@@ -4,10 +4,9 @@ package rtc
 import (
 	"errors"
 	"fmt"
-	"net"
 	"net/netip"
 	"net/url"
-	"strconv"
+	"slices"
 	"strings"
 
 	"github.com/pion/ice/v4"
@@ -18,6 +17,10 @@ import (
 
 // ICE says how peers reach the video.
 type ICE struct {
+	// Address is the IP address or host name that the ICE port listens on; "::" is every address.
+	// Empty means the HTTP server's. But a server on loopback with a PublicAddress
+	// beyond loopback is taken to be behind a proxy, and then empty means every address.
+	Address string
 	// Port is the one UDP port for all viewers; 0 takes any free one.
 	// Feeds with the same address and port share it.
 	Port int
@@ -25,6 +28,7 @@ type ICE struct {
 	TCP bool
 	// PublicAddress lists, with commas, the hosts by which viewers reach this machine
 	// through NAT. Each is an address or a name, with ":port" if the port is mapped to another.
+	// A name is looked up again for each viewer.
 	PublicAddress string
 	// Servers lists, with commas, STUN and TURN servers: "stun:host:3478",
 	// "turn:user:password@host:3478?transport=tcp".
@@ -35,24 +39,21 @@ func splitList(list string) []string {
 	return strings.FieldsFunc(list, func(r rune) bool { return r == ',' || r == ' ' })
 }
 
-// publicAddresses resolves the list. A port of 0 stands for the ICE port.
-func (c ICE) publicAddresses() ([]netip.AddrPort, error) {
-	var addresses []netip.AddrPort
-	for _, item := range splitList(c.PublicAddress) {
-		host, port := item, 0
-		if name, digits, err := net.SplitHostPort(item); err == nil {
-			if port, err = strconv.Atoi(digits); err != nil {
-				return nil, fmt.Errorf("public address %q should be HOST or HOST:PORT", item)
-			}
-			host = name
-		}
-		at, err := serve.Resolve(host, port)
-		if err != nil {
-			return nil, fmt.Errorf("public address: %w", err)
-		}
-		addresses = append(addresses, at)
+// listenAt returns where the ICE port listens, given the address of the HTTP server.
+func (c ICE) listenAt(http netip.Addr, public []netip.AddrPort) (netip.AddrPort, error) {
+	host := http.String()
+	// A name that has no address yet counts as one beyond this machine.
+	isOutside := func(at netip.AddrPort) bool { return !at.Addr().IsLoopback() }
+	if c.Address != "" {
+		host = c.Address
+	} else if http.IsLoopback() && slices.ContainsFunc(public, isOutside) {
+		host = "::"
 	}
-	return addresses, nil
+	at, err := serve.Resolve(host, c.Port)
+	if err != nil {
+		return at, fmt.Errorf("ICE: %w", err)
+	}
+	return at, nil
 }
 
 // servers parses the list. Its errors quote nothing, as an entry may hold a password.

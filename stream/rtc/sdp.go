@@ -101,6 +101,41 @@ func attributeValues(text, name string) []string {
 	return values
 }
 
+// withOneTransport returns what answerTo makes of an offer. pion rejects every section that is not in a
+// bundle, and webrtcbin by default offers none. So the video is given a bundle of its own, which only pion sees.
+func withOneTransport(offer *sdp.SessionDescription, text string, answerTo func(string) (string, error)) (string, error) {
+	video := slices.IndexFunc(offer.MediaDescriptions, func(media *sdp.MediaDescription) bool { return media.MediaName.Media == "video" })
+	if _, bundled := offer.Attribute("group"); bundled || video < 0 {
+		return answerTo(text)
+	}
+	mid, _ := offer.MediaDescriptions[video].Attribute("mid")
+	text, err := answerTo(strings.Replace(text, "\nm=", "\na=group:BUNDLE "+mid+"\r\nm=", 1))
+	if err != nil {
+		return "", err
+	}
+	var answer sdp.SessionDescription
+	if err := answer.UnmarshalString(text); err != nil {
+		return "", err
+	}
+	answer.Attributes = slices.DeleteFunc(answer.Attributes, func(a sdp.Attribute) bool { return a.Key == "group" })
+	// pion puts the candidates in the first section, which may be the rejected audio.
+	var candidates []sdp.Attribute
+	for _, media := range answer.MediaDescriptions {
+		media.Attributes = slices.DeleteFunc(media.Attributes, func(a sdp.Attribute) bool {
+			moves := a.Key == "candidate" || a.Key == "end-of-candidates"
+			if moves {
+				candidates = append(candidates, a)
+			}
+			return moves
+		})
+		if id, _ := media.Attribute("mid"); id == mid {
+			media.Attributes = append(media.Attributes, candidates...)
+		}
+	}
+	unbundled, err := answer.Marshal()
+	return string(unbundled), err
+}
+
 // addCandidates advertises the ICE port under its public addresses too. Checks
 // sent there arrive on the port like any other, so the agent need not know.
 func addCandidates(answer string, public []netip.AddrPort, port uint16, withTCP bool) string {

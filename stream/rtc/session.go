@@ -33,7 +33,7 @@ type Handler struct {
 	port        *port
 	release     func()
 	withTCP     bool
-	public      []netip.AddrPort
+	public      *publicAddresses
 	servers     []webrtc.ICEServer
 	maxSessions int
 	ctx         context.Context
@@ -50,15 +50,16 @@ type session struct {
 	candidates   atomic.Int64
 }
 
-// NewHandler binds the ICE port on an address, and returns an endpoint for at
-// most maxSessions viewers. It checks no token: package web does.
+// NewHandler binds the ICE port, and returns an endpoint for at most maxSessions viewers. The address
+// is the HTTP server's, which is the default for [ICE.Address]. It checks no token: package web does.
 func NewHandler(feed *stream.Feed, address netip.Addr, config ICE, maxSessions int) (*Handler, error) {
 	h := &Handler{feed: feed, withTCP: config.TCP, maxSessions: maxSessions, sessions: map[string]*session{}}
-	at, err := serve.Resolve(address.String(), config.Port)
-	if err != nil {
+	var err error
+	if h.public, err = newPublicAddresses(config.PublicAddress, feed.Warn); err != nil {
 		return nil, err
 	}
-	if h.public, err = config.publicAddresses(); err != nil {
+	at, err := config.listenAt(address, h.public.latest)
+	if err != nil {
 		return nil, err
 	}
 	if h.servers, err = config.servers(); err != nil {
@@ -160,16 +161,16 @@ func (h *Handler) negotiate(offer string) (*session, string, error) {
 	settings := newSettings()
 	// A lite agent only ever answers, so an offer cannot aim it at a third party.
 	settings.SetLite(len(h.servers) == 0)
-	h.port.configure(settings, h.withTCP, strings.HasPrefix(parsed.Origin.Username, "mozilla"))
+	h.port.configure(settings, h.withTCP)
 	if s.peer, err = newPeer(h.ctx, settings, h.servers, codec); err != nil {
 		return nil, "", err
 	}
-	answer, err := s.answer(offer)
+	answer, err := withOneTransport(&parsed, offer, s.answer)
 	if err != nil {
 		s.close()
 		return nil, "", fmt.Errorf("cannot answer the offer: %w", err)
 	}
-	return s, addCandidates(answer, h.public, h.port.at.Port(), h.withTCP), nil
+	return s, addCandidates(answer, h.public.refresh(h.ctx), h.port.at.Port(), h.withTCP), nil
 }
 
 func (s *session) answer(offer string) (string, error) {

@@ -6,6 +6,7 @@ import (
 	"mime"
 	"net/http"
 	"net/url"
+	"path"
 	"strings"
 
 	"github.com/camtap/camtap/stream"
@@ -66,7 +67,7 @@ func (h *Handler) post(w http.ResponseWriter, r *http.Request) {
 	default:
 		header := w.Header()
 		header.Set("Content-Type", sdpType)
-		header.Set("Location", sessionPath(r, id))
+		header.Set("Location", sessionLocation(r, id))
 		header.Set("ETag", entityTag(id))
 		header.Set("Accept-Patch", fragmentType)
 		h.addLinks(w)
@@ -75,13 +76,19 @@ func (h *Handler) post(w http.ResponseWriter, r *http.Request) {
 	}
 }
 
-// sessionPath builds on the path as the caller sent it, before any prefix was stripped.
-func sessionPath(r *http.Request, id string) string {
-	endpoint, err := url.ParseRequestURI(r.RequestURI)
+// sessionLocation is relative to the endpoint, so that it holds under a proxy's path.
+// It repeats a token that came in the query, as such a client has no other way to show it.
+func sessionLocation(r *http.Request, id string) string {
+	endpoint, err := url.ParseRequestURI(r.RequestURI) // as it was sent, before any prefix was stripped
 	if err != nil {
 		endpoint = r.URL
 	}
-	return strings.TrimSuffix(endpoint.EscapedPath(), "/") + "/" + id
+	_, name := path.Split(endpoint.Path)
+	location := url.URL{Path: path.Join(name, id)}
+	if query := endpoint.Query(); query.Has("token") {
+		location.RawQuery = url.Values{"token": {query.Get("token")}}.Encode()
+	}
+	return location.String()
 }
 
 // entityTag names the ICE session, which lasts as long as the WHEP one.

@@ -17,9 +17,7 @@ var firefoxOffer string
 
 func TestAnswerToFirefox(t *testing.T) {
 	page := serve(t, st.Running(t, 100), stream.Endpoint{}, rtc.ICE{}).URL()
-	// Under its own name Firefox is also given the machine's other addresses, which a namespace test covers.
-	offer := strings.Replace(firefoxOffer, "o=mozilla", "o=", 1)
-	answer := expect(t, 201, "", "POST", page+"whep", offer, "Content-Type", sdpType).Body
+	answer := expect(t, 201, "", "POST", page+"whep", firefoxOffer, "Content-Type", sdpType).Body
 	for _, want := range []string{
 		"m=video 9 UDP/TLS/RTP/SAVPF 126\r\n", "a=rtpmap:126 H264/90000", "profile-level-id=42e01f", "packetization-mode=1",
 		"a=rtcp-fb:126 nack\r\n", "a=rtcp-fb:126 nack pli", "a=group:BUNDLE 0", "a=mid:0", "a=sendonly", "a=rtcp-mux",

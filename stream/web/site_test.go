@@ -167,6 +167,8 @@ func TestBadSettings(t *testing.T) {
 		"ICE server 2 should read":                                       {Servers: "stun:127.0.0.1,http://me:s3cret@127.0.0.1"},
 		"needs USER:PASSWORD":                                            {Servers: "turn:127.0.0.1"},
 		"HOST:PORT":                                                      {PublicAddress: "127.0.0.1:x"},
+		"up to 65535":                                                    {PublicAddress: "127.0.0.1:65536"},
+		`ICE: "no..name" is neither`:                                     {Address: "no..name"},
 	} {
 		_, err := web.Serve(st.NewSource(t).Feed, stream.Endpoint{}, ice, nil)
 		if err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "s3cret") {

@@ -3,6 +3,10 @@ package web_test
 import (
 	"fmt"
 	"net"
+	"net/http"
+	"net/http/httptest"
+	"net/http/httputil"
+	"net/url"
 	"regexp"
 	"strings"
 	"sync"
@@ -13,6 +17,7 @@ import (
 
 	st "github.com/camtap/camtap/internal/testrig/streamtest"
 	"github.com/camtap/camtap/stream"
+	"github.com/camtap/camtap/stream/access"
 	"github.com/camtap/camtap/stream/rtc"
 )
 
@@ -64,6 +69,36 @@ func TestSessionFromPostToDelete(t *testing.T) {
 		}
 		return err == nil
 	})
+}
+
+func TestLocationHoldsUnderAProxysPathAndKeepsTheQuerysToken(t *testing.T) {
+	const token = "a&b c"
+	page := serve(t, st.NewSource(t), stream.Endpoint{Path: "/cam", Access: access.Config{Token: token}}, rtc.ICE{}).URL()
+	proxy := httptest.NewServer(http.StripPrefix("/outer", httputil.NewSingleHostReverseProxy(st.Must(url.Parse(page))(t))))
+	defer proxy.Close()
+	for _, endpoint := range []string{page + "whep", proxy.URL + "/outer/whep", proxy.URL + "/outer/whep/"} {
+		for query, header := range map[string][]string{"": {"Authorization", "Bearer " + token}, "?token=" + url.QueryEscape(token): nil} {
+			session := expect(t, 201, "", "POST", endpoint+query, firefoxOffer, append(header, "Content-Type", sdpType)...).Location
+			if strings.Contains(session, "token") != (query != "") {
+				t.Errorf("%s gave %s", endpoint+query, session)
+			}
+			expect(t, 204, "", "PATCH", session, "a=end-of-candidates\r\n", append(header, "Content-Type", fragmentType)...)
+			expect(t, 200, "", "DELETE", session, "", header...)
+		}
+	}
+}
+
+func TestOfferWithNoBundle(t *testing.T) {
+	page := serve(t, st.Running(t, 100), stream.Endpoint{}, rtc.ICE{}).URL()
+	watch(t, page, st.Options{
+		EditOffer: func(offer string) string { return strings.Replace(offer, "a=group:BUNDLE 0\r\n", "", 1) },
+		EditAnswer: func(answer string) string {
+			if strings.Contains(answer, "a=group") || !strings.Contains(answer, "m=video 9 ") {
+				t.Errorf("the answer has a bundle, or rejects the video:\n%s", answer)
+			}
+			return answer
+		},
+	}).Expect(t, 3)
 }
 
 func TestBadOffersTakeNoSeat(t *testing.T) {
@@ -127,7 +162,7 @@ func TestPublicAddress(t *testing.T) {
 	watch(t, page, st.Options{EditAnswer: func(answer string) string {
 		inside := st.Must(net.ResolveUDPAddr("udp", "127.0.0.1:"+udpCandidate.FindStringSubmatch(answer)[1]))(t)
 		forwarding.Go(func() { forward(outside, inside) })
-		return withoutLoopback(answer)
+		return onlyAt("127.0.0.2")(answer)
 	}}).Expect(t, 5)
 }
 

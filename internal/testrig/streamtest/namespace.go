@@ -3,6 +3,7 @@ package streamtest
 import (
 	"errors"
 	"fmt"
+	"net/netip"
 	"os"
 	"os/exec"
 	"regexp"
@@ -80,4 +81,44 @@ func InNamespace(t *testing.T) bool {
 		t.Skipf("%s", output)
 	}
 	return false
+}
+
+// AddAddress gives the machine another address, in a test that is [InNamespace].
+// It skips the test if the address is IPv6 and the kernel has none.
+func AddAddress(t *testing.T, address string) {
+	t.Helper()
+	if !strings.Contains(address, ":") {
+		changeAddress(t, "add", address)
+		return
+	}
+	if off, err := os.ReadFile("/proc/sys/net/ipv6/conf/lan/disable_ipv6"); err != nil || string(off) != "0\n" {
+		t.Skip("IPv6 is off")
+	}
+	changeAddress(t, "add", address, "nodad")
+	// The kernel finishes with an IPv6 address in the background.
+	Await(t, "a route to "+address, func() bool {
+		routes, _ := ipCommand("-6", "route", "show", "table", "local", address).Output()
+		return len(routes) > 0
+	})
+}
+
+// RemoveAddress undoes [AddAddress].
+func RemoveAddress(t *testing.T, address string) {
+	t.Helper()
+	ip := netip.MustParseAddr(address)
+	changeAddress(t, "delete", netip.PrefixFrom(ip, ip.BitLen()).String())
+}
+
+func changeAddress(t *testing.T, verb, address string, flags ...string) {
+	t.Helper()
+	if !Inside() {
+		t.Fatal("a test may change addresses only in a namespace of its own")
+	}
+	if output, err := ipCommand(append([]string{"address", verb, address, "dev", "lan"}, flags...)...).CombinedOutput(); err != nil {
+		t.Fatalf("%v: %s", err, output)
+	}
+}
+
+func ipCommand(args ...string) *exec.Cmd {
+	return exec.Command("sh", append([]string{"-c", `PATH=$PATH:/usr/sbin:/sbin exec ip "$@"`, "sh"}, args...)...)
 }

@@ -43,7 +43,8 @@ func LoopbackSettings() webrtc.SettingEngine {
 // its addresses in effect does. Only a client on UDP can freeze.
 func PlayWHEP(url string, options Options) (*WHEPClient, error) {
 	c := &WHEPClient{}
-	conn, err := net.ListenUDP("udp4", &net.UDPAddr{IP: net.ParseIP(cmp.Or(options.From, "127.0.0.1"))})
+	from := net.ParseIP(cmp.Or(options.From, "127.0.0.1"))
+	conn, err := net.ListenUDP("udp", &net.UDPAddr{IP: from})
 	if err != nil {
 		return nil, err
 	}
@@ -51,9 +52,11 @@ func PlayWHEP(url string, options Options) (*WHEPClient, error) {
 	mux := webrtc.NewICEUDPMux(silentLogger.NewLogger("ice"), lossyConn{conn, &c.Client, options.Lose})
 	settings := LoopbackSettings()
 	settings.SetSRTPReplayProtectionWindow(1024)
+	settings.SetIPFilter(from.Equal)
 	if options.TCP {
-		settings.SetNetworkTypes([]webrtc.NetworkType{webrtc.NetworkTypeTCP4})
+		settings.SetNetworkTypes([]webrtc.NetworkType{webrtc.NetworkTypeTCP4, webrtc.NetworkTypeTCP6})
 	} else {
+		settings.SetNetworkTypes([]webrtc.NetworkType{webrtc.NetworkTypeUDP4, webrtc.NetworkTypeUDP6})
 		settings.SetICEUDPMux(mux)
 	}
 	if c.Peer, err = webrtc.NewAPI(webrtc.WithSettingEngine(settings)).NewPeerConnection(webrtc.Configuration{}); err != nil {

@@ -2,6 +2,7 @@ package serve
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"net"
 	"net/netip"
@@ -10,44 +11,60 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"syscall"
 	"time"
 )
 
+// LookUpTimeout is how long a server that is starting waits for a name.
+const LookUpTimeout = 5 * time.Second
+
 var pathSegment = regexp.MustCompile(`^[\pL\pN_~-][\pL\pN._~-]*$`)
 
-// Resolve turns an IP address or a host name, and a port, into a socket address.
-// An empty host is loopback.
+// Resolve turns an IP address or a host name, and a port, into a socket address to listen on.
+// An empty host is loopback. "::" is every address, so on a kernel without IPv6 it becomes 0.0.0.0.
 func Resolve(host string, port int) (netip.AddrPort, error) {
 	if port < 0 || port > 65535 {
 		return netip.AddrPort{}, fmt.Errorf("port %d is not between 0 and 65535", port)
 	}
+	ctx, cancel := context.WithTimeout(context.Background(), LookUpTimeout)
+	defer cancel()
+	ip, err := LookUp(ctx, host)
+	if err != nil {
+		return netip.AddrPort{}, err
+	}
+	if ip == netip.IPv6Unspecified() && !kernelHasIPv6() {
+		ip = netip.IPv4Unspecified()
+	}
+	return netip.AddrPortFrom(ip, uint16(port)), nil
+}
+
+// LookUp returns a host's address. Of a name's, it prefers IPv4, which every player can reach.
+func LookUp(ctx context.Context, host string) (netip.Addr, error) {
 	host = strings.Trim(host, " []")
 	if host == "" || strings.EqualFold(host, "localhost") {
 		host = "127.0.0.1"
 	}
-	ip, err := netip.ParseAddr(host)
-	if err != nil {
-		if ip, err = lookUp(host); err != nil {
-			return netip.AddrPort{}, fmt.Errorf("%q is neither an IP address nor a known host name", host)
-		}
+	if ip, err := netip.ParseAddr(host); err == nil {
+		return ip.Unmap(), nil
 	}
-	return netip.AddrPortFrom(ip.Unmap(), uint16(port)), nil
-}
-
-// lookUp prefers IPv4, which every player can reach.
-func lookUp(host string) (netip.Addr, error) {
-	ctx, cancel := context.WithTimeout(context.Background(), 5*time.Second)
-	defer cancel()
 	ips, err := net.DefaultResolver.LookupNetIP(ctx, "ip", host)
 	if err != nil {
-		return netip.Addr{}, err
+		return netip.Addr{}, fmt.Errorf("%q is neither an IP address nor a known host name: %w", host, err)
 	}
 	for _, ip := range ips {
 		if ip.Unmap().Is4() {
-			return ip, nil
+			return ip.Unmap(), nil
 		}
 	}
 	return ips[0], nil
+}
+
+func kernelHasIPv6() bool {
+	socket, err := syscall.Socket(syscall.AF_INET6, syscall.SOCK_DGRAM|syscall.SOCK_CLOEXEC, 0)
+	if err == nil {
+		syscall.Close(socket)
+	}
+	return !errors.Is(err, syscall.EAFNOSUPPORT)
 }
 
 // CleanPath gives a stream's path a leading slash and no trailing one; the root is "".
