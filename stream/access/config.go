@@ -19,7 +19,7 @@ const (
 
 const maxTokenLength = 512
 
-// Config says where the tokens come from. Each is taken from its field, else
+// Config says who may connect. Each token is taken from its field, else
 // from the file, else from the environment.
 type Config struct {
 	// Token gives the Control role, and ViewToken the View role.
@@ -28,6 +28,8 @@ type Config struct {
 	TokenFile string
 	// NoAuth allows serving beyond loopback with no token. A token that is set still applies.
 	NoAuth bool
+	// TrustedProxies lists, with commas, the addresses and CIDR prefixes of the HTTP proxies that may say who their caller is.
+	TrustedProxies string
 }
 
 // String and GoString keep the tokens out of anything that prints a Config.

@@ -27,6 +27,7 @@ var (
 // Policy maps tokens to roles. It is safe for concurrent use.
 type Policy struct {
 	control, view string
+	proxies       []netip.Prefix
 
 	mu      sync.Mutex
 	guesses map[netip.Addr]*rate.Limiter
@@ -39,7 +40,11 @@ func NewPolicy(config Config, bound netip.Addr) (*Policy, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &Policy{control: control, view: view, guesses: map[netip.Addr]*rate.Limiter{}}
+	proxies, err := parseProxies(config.TrustedProxies)
+	if err != nil {
+		return nil, err
+	}
+	p := &Policy{control: control, view: view, proxies: proxies, guesses: map[netip.Addr]*rate.Limiter{}}
 	if p.Open() && !bound.IsLoopback() && !config.NoAuth {
 		return nil, fmt.Errorf("%s is not a loopback address, so it needs a token (--token, a token file or %s), "+
 			"or an explicit --no-auth; on a sink these are token, token-file and no-auth=true", bound, TokenVariable)
@@ -56,6 +61,7 @@ func (p *Policy) Check(from netip.Addr, proves func(token string) bool) (Role, e
 	if p.Open() {
 		return Control, nil
 	}
+	from = from.Unmap()
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	limiter := p.guesses[from]

@@ -51,7 +51,8 @@ func (s *Site) admitOrigin(w http.ResponseWriter, r *http.Request, isWHEP bool) 
 		return true
 	}
 	if !isWHEP || s.policy.Open() {
-		serve.Refuse(w, http.StatusForbidden, "requests from another site's pages are refused, except for WHEP with a token")
+		serve.Refuse(w, http.StatusForbidden, "requests from another site's pages are refused, except for WHEP with a token; "+
+			"a proxy must pass Host on unchanged, with its port")
 		return false
 	}
 	r.Header.Del("Cookie")
