@@ -3,6 +3,7 @@ package main
 import (
 	"net"
 	"strconv"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -11,7 +12,9 @@ import (
 
 // networkFlags say where a stream is served, and to whom.
 type networkFlags struct {
-	rtsp, http, publish         string
+	rtsp, http                  string
+	publish, trustedProxies     []string
+	iceAddress                  string
 	icePort                     int
 	iceTCP                      bool
 	publicAddress, iceServers   string
@@ -24,15 +27,17 @@ func (f *networkFlags) add(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringVar(&f.rtsp, "rtsp", "127.0.0.1:8554", "`address` of the RTSP server")
 	flags.StringVar(&f.http, "http", "127.0.0.1:8889", "`address` of the console, its API and WHEP")
+	flags.StringVar(&f.iceAddress, "ice-address", "", "`host` that the ICE port listens on, or :: for all (default: that of --http; all if that is loopback and --public-address is not)")
 	flags.IntVar(&f.icePort, "ice-port", 8189, "UDP `port` that carries the video to browsers")
 	flags.BoolVar(&f.iceTCP, "ice-tcp", false, "also carry it over TCP, for networks that block UDP")
 	flags.StringVar(&f.publicAddress, "public-address", "", "`host` by which browsers reach the ICE port through NAT or a container")
 	flags.StringVar(&f.iceServers, "ice-servers", "", "STUN and TURN `URLs`, separated by commas")
-	flags.StringVar(&f.publish, "publish", "", "rtsp:// or WHIP `URL` of a media server to send the stream to as well")
+	flags.StringArrayVar(&f.publish, "publish", nil, "rtsp://, WHIP or rtp:// `URL` to send the stream to as well; may be repeated")
 	flags.StringVar(&f.token, "token", "", "`secret` for watching and control (default: $CAMTAP_TOKEN)")
 	flags.StringVar(&f.viewToken, "view-token", "", "`secret` for watching only (default: $CAMTAP_VIEW_TOKEN)")
 	flags.StringVar(&f.tokenFile, "token-file", "", "`file` with the token and, on a second line, the view token")
 	flags.BoolVar(&f.noAuth, "no-auth", false, "serve an address that is not loopback without a token")
+	flags.StringArrayVar(&f.trustedProxies, "trusted-proxy", nil, "`address` or CIDR prefix of a proxy whose X-Forwarded-For is believed; may be repeated")
 	flags.StringVar(&f.tlsCert, "tls-cert", "", "PEM certificate `file`, for HTTPS and RTSPS")
 	flags.StringVar(&f.tlsKey, "tls-key", "", "PEM `file` with the certificate's key")
 	flags.BoolVar(&f.allowUnsafe, "allow-unsafe-commands", false, "accept raw and flash-writing commands from the network")
@@ -58,23 +63,25 @@ func (f *networkFlags) extend(plan *pipelines.Plan, name string) error {
 		plan.Set(server.element, "tls-cert", f.tlsCert)
 		plan.Set(server.element, "tls-key", f.tlsKey)
 	}
+	plan.Set("web", "trusted-proxy", strings.Join(f.trustedProxies, ","))
+	plan.Set("web", "ice-address", f.iceAddress)
 	plan.Set("web", "ice-port", f.icePort)
 	plan.Set("web", "ice-tcp", f.iceTCP)
 	plan.Set("web", "public-address", f.publicAddress)
 	plan.Set("web", "ice-servers", f.iceServers)
-	plan.Set("web", "publish", f.publish)
+	plan.Set("web", "publish", strings.Join(f.publish, " "))
 	plan.Set("web", "allow-unsafe-commands", f.allowUnsafe)
 	return nil
 }
 
-// splitAddress reads HOST:PORT, :PORT for every interface, or PORT for loopback.
+// splitAddress reads HOST:PORT, :PORT for every address of IPv4 and IPv6, or PORT for loopback.
 func splitAddress(address string) (host string, port int, ok bool) {
 	host, digits, err := net.SplitHostPort(address)
 	switch {
 	case err != nil:
 		host, digits = "127.0.0.1", address
 	case host == "":
-		host = "0.0.0.0"
+		host = "::"
 	}
 	number, err := strconv.ParseUint(digits, 10, 16)
 	return host, int(number), err == nil

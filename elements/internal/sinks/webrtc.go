@@ -37,10 +37,12 @@ func newWebRTCSink(el *gstkit.Element) *webRTCSink {
 	s := &webRTCSink{sink: newSink(el, "webrtc", defaultHTTPPort, "/")}
 	ice := &s.settings.ice
 	ice.Port = defaultICEPort
+	gstkit.Var(el, &ice.Address, "ice-address", "Address of the ICE port (default: as address; every address if that is loopback and public-address is not)")
 	gstkit.Number(el, &ice.Port, "ice-port", "UDP port that carries the video to all viewers (0 = any free one)", 0, 65535)
 	gstkit.Var(el, &ice.TCP, "ice-tcp", "Also carry video on the TCP port of the same number, for networks that block UDP")
 	gstkit.Var(el, &ice.PublicAddress, "public-address", "HOST[:PORT] by which viewers reach the ICE port through NAT; several with commas")
 	gstkit.Var(el, &ice.Servers, "ice-servers", "stun:HOST[:PORT] and turn:USER:PASSWORD@HOST[:PORT] servers, with commas").Secret()
+	gstkit.Var(el, &s.settings.endpoint.Access.TrustedProxies, "trusted-proxy", "Addresses or CIDR prefixes of proxies whose X-Forwarded-For is believed, with commas")
 	gstkit.Var(el, &s.allowUnsafe, "allow-unsafe-commands", "Accept raw and flash-writing camera commands from the network")
 	return s
 }
