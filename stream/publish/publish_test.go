@@ -8,12 +8,14 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/bluenviron/gortsplib/v5"
 	"github.com/bluenviron/gortsplib/v5/pkg/base"
 	"github.com/bluenviron/gortsplib/v5/pkg/description"
 	"github.com/bluenviron/gortsplib/v5/pkg/format"
 	"github.com/bluenviron/gortsplib/v5/pkg/liberrors"
+	"github.com/pion/rtcp"
 	"github.com/pion/rtp"
 	"github.com/pion/webrtc/v4"
 
@@ -22,11 +24,15 @@ import (
 	"github.com/camtap/camtap/stream/rtc"
 )
 
+// serverPatience is how long the RTSP server keeps a publisher that sends nothing.
+const serverPatience = 5 * time.Second
+
 // mediaServer takes one publisher whose password is s3cret.
 type mediaServer struct {
 	st.Tally
-	stop func()
-	left atomic.Bool // the publisher said goodbye
+	reports st.Reports
+	stop    func()
+	left    atomic.Bool // the publisher said goodbye
 }
 
 func (s *mediaServer) OnAnnounce(ctx *gortsplib.ServerHandlerOnAnnounceCtx) (*base.Response, error) {
@@ -42,7 +48,11 @@ func (s *mediaServer) OnSetup(*gortsplib.ServerHandlerOnSetupCtx) (*base.Respons
 
 func (s *mediaServer) OnRecord(ctx *gortsplib.ServerHandlerOnRecordCtx) (*base.Response, error) {
 	receive := st.Depacketiser(s.Add)
-	ctx.Session.OnPacketRTPAny(func(_ *description.Media, _ format.Format, packet *rtp.Packet) { receive(packet) })
+	ctx.Session.OnPacketRTPAny(func(_ *description.Media, _ format.Format, packet *rtp.Packet) {
+		s.reports.AddRTP(packet)
+		receive(packet)
+	})
+	ctx.Session.OnPacketRTCPAny(func(_ *description.Media, packet rtcp.Packet) { s.reports.AddRTCP(packet) })
 	return &base.Response{StatusCode: base.StatusOK}, nil
 }
 
@@ -50,7 +60,10 @@ func (s *mediaServer) OnSessionClose(*gortsplib.ServerHandlerOnSessionCloseCtx) 
 
 func startRTSP(t *testing.T, listener net.Listener) *mediaServer {
 	s := &mediaServer{}
-	server := &gortsplib.Server{Handler: s, RTSPAddress: listener.Addr().String(), Listen: func(string, string) (net.Listener, error) { return listener, nil }}
+	server := &gortsplib.Server{
+		Handler: s, RTSPAddress: listener.Addr().String(), ReadTimeout: serverPatience,
+		Listen: func(string, string) (net.Listener, error) { return listener, nil },
+	}
 	if err := server.Start(); err != nil {
 		t.Fatal(err)
 	}
@@ -127,6 +140,32 @@ func TestPublishingOutlivesTheServer(t *testing.T) {
 			publisher.Close()
 			st.Await(t, "the goodbye", server.left.Load)
 		})
+	}
+}
+
+// startSilent publishes a source that has given one frame, and waits until it would send the next.
+func startSilent(t *testing.T, target string) *st.Source {
+	source := st.NewSource(t)
+	t.Cleanup(st.Must(publish.Start(source.Feed, target, rtc.ICE{}))(t).Close)
+	if err := source.Next(100); err != nil {
+		t.Fatal(err)
+	}
+	st.Await(t, "publishing", func() bool { return source.Stats().Publishing })
+	return source
+}
+
+func TestRTSPReportsCaptureTimeAndOutlastsASilentCamera(t *testing.T) {
+	t.Parallel()
+	listener := listen(t, "127.0.0.1:0")
+	server := startRTSP(t, listener)
+	source := startSilent(t, "rtsp://me:s3cret@"+listener.Addr().String()+"/cam")
+	server.reports.ExpectCaptureTime(t, source, time.Hour, true)
+	st.Await(t, "more seconds of reports than the server would wait", func() bool {
+		return server.reports.Count() > int(serverPatience.Seconds())+1
+	})
+	server.reports.ExpectCaptureTime(t, source, time.Minute, false)
+	if server.left.Load() || len(source.Warnings()) > 0 {
+		t.Errorf("the connection was lost: %q", source.Warnings())
 	}
 }
 

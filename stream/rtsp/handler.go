@@ -49,7 +49,7 @@ func (s *server) OnSetup(ctx *gortsplib.ServerHandlerOnSetupCtx) (*base.Response
 		return status(base.StatusServiceUnavailable), nil, nil
 	}
 	s.sendFromAskedAddress(ctx)
-	ctx.Session.SetUserData(&player{mount: m, session: ctx.Session, viewer: m.feed.NewViewer()})
+	ctx.Session.SetUserData(&player{mount: m, session: ctx.Session, video: m.stream.Desc.Medias[0], viewer: m.feed.NewViewer()})
 	return status(base.StatusOK), m.stream, nil
 }
 

@@ -32,6 +32,10 @@ type Mount struct {
 
 // Serve offers a feed at an endpoint. Players may connect before the first frame.
 func Serve(feed *stream.Feed, endpoint stream.Endpoint) (*Mount, error) {
+	return newMount(feed, endpoint, defaultTimeouts)
+}
+
+func newMount(feed *stream.Feed, endpoint stream.Endpoint, limits timeouts) (*Mount, error) {
 	at, err := serve.Resolve(endpoint.Address, endpoint.Port)
 	if err != nil {
 		return nil, err
@@ -45,7 +49,7 @@ func Serve(feed *stream.Feed, endpoint stream.Endpoint) (*Mount, error) {
 		return nil, err
 	}
 	keys := serve.KeyPair{Cert: endpoint.CertFile, Key: endpoint.KeyFile}
-	if m.server, m.release, err = servers.Acquire(at, func() (*server, error) { return startServer(at, keys) }); err != nil {
+	if m.server, m.release, err = servers.Acquire(at, func() (*server, error) { return startServer(at, keys, limits) }); err != nil {
 		return nil, err
 	}
 	m.stream = &gortsplib.ServerStream{Server: m.server.rtsp}

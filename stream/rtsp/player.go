@@ -3,6 +3,9 @@ package rtsp
 import (
 	"context"
 	"errors"
+	"net"
+	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/bluenviron/gortsplib/v5"
@@ -12,40 +15,51 @@ import (
 	"github.com/pion/rtp"
 
 	"github.com/camtap/camtap/stream"
+	"github.com/camtap/camtap/stream/internal/senderreport"
 	"github.com/camtap/camtap/stream/internal/serve"
 )
 
-// player is one RTSP session. gortsplib calls its methods from one goroutine.
+// player is one RTSP session. gortsplib calls play and pause from one goroutine.
 type player struct {
 	mount     *Mount
 	session   *gortsplib.ServerSession
+	video     *description.Media
 	viewer    *stream.Viewer
 	stop      func() // nil unless playing
 	readsRTCP bool
+
+	rtpAddress  atomic.Pointer[net.UDPAddr] // nil over TCP
+	heard, sent atomic.Bool                 // from it, and video to it, since the last check
 }
 
 func (p *player) play() {
 	if p.stop != nil {
 		return
 	}
-	video := p.mount.stream.Desc.Medias[0]
 	if !p.readsRTCP {
-		p.session.OnPacketRTCP(video, lossListener(p.viewer))
+		listen := lossListener(p.viewer)
+		p.session.OnPacketRTCP(p.video, func(packet rtcp.Packet) {
+			p.heard.Store(true)
+			listen(packet)
+		})
 		p.readsRTCP = true
 	}
-	ctx, cancel := context.WithCancel(context.Background())
-	done := make(chan struct{})
+	ctx, cancel := context.WithCancelCause(context.Background())
+	var running sync.WaitGroup
 	p.stop = func() {
-		cancel()
-		<-done
+		cancel(nil)
+		running.Wait()
 	}
-	go func() {
-		defer close(done)
+	running.Go(func() {
 		defer serve.Recover(p.mount.feed.Warn)
-		if err := p.viewer.Send(ctx, writeTo(p.session, video)); !errors.Is(err, context.Canceled) {
+		cancel(p.watch(ctx))
+	})
+	running.Go(func() {
+		defer serve.Recover(p.mount.feed.Warn)
+		if err := send(ctx, p.viewer, p, p.video); !errors.Is(err, context.Canceled) {
 			p.session.Close()
 		}
-	}()
+	})
 }
 
 func (p *player) pause() {
@@ -74,17 +88,33 @@ func lossListener(viewer *stream.Viewer) func(rtcp.Packet) {
 	}
 }
 
-// packetWriter is a gortsplib session or client.
+// packetWriter is a player, or a gortsplib client.
 type packetWriter interface {
-	WritePacketRTPWithNTP(*description.Media, *rtp.Packet, time.Time) error
+	WritePacketRTP(*description.Media, *rtp.Packet) error
+	WritePacketRTCP(*description.Media, rtcp.Packet) error
+}
+
+func (p *player) WritePacketRTP(video *description.Media, packet *rtp.Packet) error {
+	p.sent.Store(true)
+	return p.session.WritePacketRTP(video, packet)
+}
+
+func (p *player) WritePacketRTCP(video *description.Media, packet rtcp.Packet) error {
+	return p.session.WritePacketRTCP(video, packet)
+}
+
+// send writes a viewer's video, with sender reports in place of gortsplib's.
+// Those follow only keyframes, and are 10 s apart, which is as long as its own servers and players wait.
+func send(ctx context.Context, viewer *stream.Viewer, w packetWriter, video *description.Media) error {
+	return senderreport.Send(ctx, viewer, writeTo(w, video), func(report rtcp.Packet) { _ = w.WritePacketRTCP(video, report) })
 }
 
 // writeTo waits while gortsplib's queue is full, as gortsplib would drop packets from the middle of a frame.
 func writeTo(w packetWriter, video *description.Media) stream.WriteFunc {
-	return func(ctx context.Context, packet *rtp.Packet, captured time.Time) error {
+	return func(ctx context.Context, packet *rtp.Packet, _ time.Time) error {
 		packet.PayloadType = payloadType
 		for pause := time.Millisecond / 2; ; pause = min(2*pause, 50*time.Millisecond) {
-			err := w.WritePacketRTPWithNTP(video, packet, captured)
+			err := w.WritePacketRTP(video, packet)
 			if !errors.Is(err, liberrors.ErrServerWriteQueueFull{}) && !errors.Is(err, liberrors.ErrClientWriteQueueFull{}) {
 				return err
 			}

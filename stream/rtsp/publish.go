@@ -9,6 +9,7 @@ import (
 	"github.com/bluenviron/gortsplib/v5/pkg/base"
 
 	"github.com/camtap/camtap/stream"
+	"github.com/camtap/camtap/stream/internal/serve"
 )
 
 // Publish sends a feed to an RTSP server over TCP until either ends or ctx
@@ -17,16 +18,17 @@ func Publish(ctx context.Context, feed *stream.Feed, target *url.URL) error {
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 	client := &gortsplib.Client{
-		Scheme:         target.Scheme,
-		Host:           target.Host,
-		Protocol:       new(gortsplib.ProtocolTCP),
-		UserAgent:      "camtap",
-		WriteQueueSize: writeQueuePackets,
-		OnDecodeError:  func(error) {},
+		Scheme:                   target.Scheme,
+		Host:                     target.Host,
+		Protocol:                 new(gortsplib.ProtocolTCP),
+		UserAgent:                "camtap",
+		WriteQueueSize:           writeQueuePackets,
+		DisableRTCPSenderReports: true, // see send
+		OnDecodeError:            func(error) {},
 		DialContext: func(dialling context.Context, network, address string) (net.Conn, error) {
 			conn, err := new(net.Dialer).DialContext(dialling, network, address)
 			if tcp, ok := conn.(*net.TCPConn); ok {
-				limitUnsent(tcp)
+				serve.LimitUnsent(tcp)
 				// Closing the client alone would wait for a write to a frozen server.
 				context.AfterFunc(ctx, func() { tcp.Close() })
 			}
@@ -53,7 +55,7 @@ func Publish(ctx context.Context, feed *stream.Feed, target *url.URL) error {
 		return err
 	}
 	go func() { cancel(client.Wait()) }()
-	err := relay.Send(ctx, writeTo(client, session.Medias[0]))
+	err := send(ctx, relay, client, session.Medias[0])
 	cancel(err)
 	return err
 }

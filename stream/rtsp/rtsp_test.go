@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/bluenviron/gortsplib/v5"
 	"github.com/bluenviron/gortsplib/v5/pkg/base"
@@ -208,5 +209,18 @@ func TestBadEndpoints(t *testing.T) {
 		if _, err := rtsp.Serve(st.NewSource(t).Feed, endpoint); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
+	}
+}
+
+func TestSenderReportsCarryCaptureTime(t *testing.T) {
+	for name, options := range map[string]st.Options{"TCP": overTCP, "UDP": {}} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			source := st.NewSource(t)
+			client := play(t, serve(t, source, stream.Endpoint{}).URL(), options)
+			awaitViewers(t, source, 1, 0)
+			client.Reports.ExpectCaptureTime(t, source, time.Hour, true)
+			client.Reports.ExpectCaptureTime(t, source, time.Minute, false)
+		})
 	}
 }

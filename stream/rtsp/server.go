@@ -9,17 +9,13 @@ import (
 	"time"
 
 	"github.com/bluenviron/gortsplib/v5"
-	"golang.org/x/sys/unix"
 
 	"github.com/camtap/camtap/stream/internal/serve"
 )
 
 // The buffers below a viewer's queue are kept small, so that a slow viewer
 // shows in the queue, where whole frames can be skipped.
-const (
-	writeQueuePackets = 128
-	unsentBytes       = 64 << 10
-)
+const writeQueuePackets = 128
 
 // writeTimeout is longer than a feed waits for a frozen viewer, so that the feed counts the drop.
 const writeTimeout = 15 * time.Second
@@ -28,9 +24,11 @@ var servers serve.Pool[*server]
 
 // server is one RTSP port, shared by the mounts on it.
 type server struct {
-	at   netip.AddrPort
-	keys serve.KeyPair
-	rtsp *gortsplib.Server
+	at       netip.AddrPort
+	keys     serve.KeyPair
+	timeouts timeouts
+	rtsp     *gortsplib.Server
+	rtp      net.PacketConn // nil with TLS
 
 	udpSources serve.SourceAddresses
 
@@ -38,28 +36,30 @@ type server struct {
 	mounts map[string]*Mount
 }
 
-func startServer(at netip.AddrPort, keys serve.KeyPair) (*server, error) {
+func startServer(at netip.AddrPort, keys serve.KeyPair, limits timeouts) (*server, error) {
 	secure, err := keys.Config()
 	if err != nil {
 		return nil, err
 	}
-	listener, err := serve.ListenTCP(at, limitUnsent)
+	listener, err := serve.ListenTCP(at, tuneConnection)
 	if err != nil {
 		return nil, err
 	}
-	s := &server{at: serve.Bound(listener.Addr()), keys: keys, mounts: map[string]*Mount{}}
+	s := &server{at: serve.Bound(listener.Addr()), keys: keys, timeouts: limits, mounts: map[string]*Mount{}}
 	s.rtsp = &gortsplib.Server{
-		Handler:        s,
-		RTSPAddress:    s.at.String(),
-		WriteTimeout:   writeTimeout,
-		WriteQueueSize: writeQueuePackets,
-		Listen:         func(string, string) (net.Listener, error) { return listener, nil },
+		Handler:                  s,
+		RTSPAddress:              s.at.String(),
+		WriteTimeout:             writeTimeout,
+		IdleTimeout:              never, // see timeouts
+		WriteQueueSize:           writeQueuePackets,
+		DisableRTCPSenderReports: true, // see send
+		Listen:                   func(string, string) (net.Listener, error) { return listener, nil },
 	}
 	// With TLS, video stays inside the connection: players' support for SRTP is poor.
 	if secure != nil {
 		listener = tls.NewListener(listener, secure)
-	} else {
-		err = s.bindUDP()
+	} else if err = s.bindUDP(); err == nil {
+		s.ignoreSendErrors()
 	}
 	if err == nil {
 		err = s.rtsp.Start()
@@ -69,16 +69,6 @@ func startServer(at netip.AddrPort, keys serve.KeyPair) (*server, error) {
 		return nil, err
 	}
 	return s, nil
-}
-
-// limitUnsent stops the kernel from holding seconds of video for a slow
-// viewer. Unlike a small send buffer, it costs a distant one no throughput.
-func limitUnsent(conn *net.TCPConn) {
-	if raw, err := conn.SyscallConn(); err == nil {
-		_ = raw.Control(func(fd uintptr) {
-			_ = unix.SetsockoptInt(int(fd), unix.IPPROTO_TCP, unix.TCP_NOTSENT_LOWAT, unsentBytes)
-		})
-	}
 }
 
 func (s *server) Addr() netip.AddrPort { return s.at }

@@ -3,20 +3,26 @@ package streamtest
 import (
 	"context"
 	"net"
+	"sync"
+	"testing"
 	"time"
 
 	"github.com/bluenviron/gortsplib/v5"
 	"github.com/bluenviron/gortsplib/v5/pkg/base"
 	"github.com/bluenviron/gortsplib/v5/pkg/description"
 	"github.com/bluenviron/gortsplib/v5/pkg/format"
+	"github.com/bluenviron/gortsplib/v5/pkg/ntp"
 	"github.com/pion/rtcp"
 	"github.com/pion/rtp"
+
+	"github.com/camtap/camtap/stream"
 )
 
 // RTSPClient is a playing RTSP client.
 type RTSPClient struct {
 	Client
 	Session *gortsplib.Client
+	Reports Reports
 }
 
 // PlayRTSP connects to a stream and plays it. Only a client on TCP can freeze.
@@ -68,8 +74,10 @@ func (c *RTSPClient) play(address *base.URL, receive func(*rtp.Packet)) error {
 	}
 	c.Session.OnPacketRTPAny(func(_ *description.Media, _ format.Format, packet *rtp.Packet) {
 		c.SSRC.Store(packet.SSRC)
+		c.Reports.AddRTP(packet)
 		receive(packet)
 	})
+	c.Session.OnPacketRTCP(session.Medias[0], c.Reports.AddRTCP)
 	c.SendRTCP = func(packet rtcp.Packet) error { return c.Session.WritePacketRTCP(session.Medias[0], packet) }
 	_, err = c.Session.Play(nil)
 	return err
@@ -85,4 +93,57 @@ func (c freezingConn) Read(buffer []byte) (int, error) {
 		time.Sleep(10 * time.Millisecond)
 	}
 	return c.Conn.Read(buffer)
+}
+
+// Reports holds what a receiver needs to tell when a frame was captured.
+type Reports struct {
+	mu     sync.Mutex
+	packet rtp.Header        // the latest
+	report rtcp.SenderReport // the latest
+	count  int
+}
+
+// AddRTP takes a packet of video.
+func (r *Reports) AddRTP(packet *rtp.Packet) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.packet = packet.Header
+}
+
+// AddRTCP takes a packet that may be a sender report.
+func (r *Reports) AddRTCP(packet rtcp.Packet) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if report, ok := packet.(*rtcp.SenderReport); ok {
+		r.report = *report
+		r.count++
+	}
+}
+
+// Count returns the number of sender reports so far.
+func (r *Reports) Count() int {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.count
+}
+
+// ExpectCaptureTime writes a frame that was captured age ago, and waits for a report that says so.
+func (r *Reports) ExpectCaptureTime(t testing.TB, source *Source, age time.Duration, key bool) {
+	t.Helper()
+	units := [][]byte{Slice(0, 100, key)}
+	if key {
+		units = [][]byte{SPS, PPS, units[0]}
+	}
+	earliest := time.Now().Add(-age - time.Millisecond) // a report rounds its times
+	if err := source.Write(ByteStream(units...), -1, age); err != nil {
+		t.Fatal(err)
+	}
+	latest := time.Now().Add(-age + time.Millisecond)
+	Await(t, "a report of the capture time", func() bool {
+		r.mu.Lock()
+		defer r.mu.Unlock()
+		ticks := int32(r.packet.Timestamp - r.report.RTPTime)
+		captured := ntp.Decode(r.report.NTPTime).Add(time.Duration(ticks) * time.Second / stream.ClockRate)
+		return r.report.SSRC == r.packet.SSRC && captured.After(earliest) && captured.Before(latest)
+	})
 }
