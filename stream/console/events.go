@@ -127,8 +127,19 @@ func (h *Handler) serveEvents(w http.ResponseWriter, r *http.Request) error {
 	}
 	w.Header().Set("Content-Type", "text/event-stream")
 	w.Header().Set("X-Accel-Buffering", "no") // or nginx holds events back
+	w.Header().Set("Vary", "Accept-Encoding")
+	if r.Method == http.MethodHead {
+		return nil
+	}
+	encode := func(events []byte) []byte { return events }
+	if acceptsGzip(r) {
+		w.Header().Set("Content-Encoding", "gzip")
+		var compressed gzipStream
+		encode = compressed.encode
+		defer func() { _ = write(w, compressed.end()) }() // the client may have gone
+	}
 	lastAlarm := first.LastAlarm
-	for r.Method != http.MethodHead && write(w, pending) == nil {
+	for write(w, encode(pending)) == nil {
 		select {
 		case <-h.closing:
 			return nil
