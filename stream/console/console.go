@@ -3,7 +3,7 @@
 //
 // The handler authenticates nobody. It reads the caller's role from the request's context (see
 // package access), and a request with no role gets only /health. It sees paths with the mount
-// point stripped; the page uses relative URLs, and expects WHEP at "whep" beside it.
+// point stripped; the page uses relative URLs, and expects "whep" and "video.mp4" beside it.
 package console
 
 import (

@@ -19,7 +19,7 @@ type session struct {
 
 	mu             sync.Mutex
 	sent, received int64
-	frames         []sentFrame // from the newest that has been received
+	frames         []sentFrame // from the one that the last report ended in
 }
 
 type sentFrame struct {
@@ -37,7 +37,7 @@ func (s *session) noteSent(size int, frame stream.Frame) {
 	s.frames = append(s.frames, sentFrame{s.sent, frame.Captured})
 }
 
-// noteReceived takes a report, and returns the time since the capture of the newest frame that it covers.
+// noteReceived takes a report, and returns the time since the capture of the frame that it ends in.
 func (s *session) noteReceived(total int64) (time.Duration, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -49,7 +49,7 @@ func (s *session) noteReceived(total int64) (time.Duration, error) {
 	if len(s.frames) == 0 {
 		return 0, nil
 	}
-	for len(s.frames) > 1 && s.frames[1].end <= total {
+	for len(s.frames) > 1 && s.frames[0].end < total {
 		s.frames = s.frames[1:]
 	}
 	return time.Since(s.frames[0].captured), nil

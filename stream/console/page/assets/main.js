@@ -18,7 +18,7 @@ import { Trend } from "./trend.js";
 const HEAD_START_MS = 500;
 
 const video = find("video", HTMLVideoElement);
-const player = new Player(video);
+const player = new Player(video, onPicture);
 const regions = new Regions();
 const stage = new Stage(regions);
 const measure = new MeasurePanel(regions);
@@ -30,6 +30,7 @@ const trend = new Trend();
 let access = { role: "view", unsafe_commands: false };
 /** @type {State | undefined} */
 let latest;
+let reachable = false;
 let accessAsked = false;
 let panelsDue = performance.now() + HEAD_START_MS;
 
@@ -40,6 +41,7 @@ function onState(state) {
     accessAsked = false;
   }
   latest = state;
+  reachable = true;
   if (!accessAsked) askAccess();
   const editable = access.role === "control";
   player.expectFrames(state.signal === "live");
@@ -53,8 +55,8 @@ function onState(state) {
   trend.update(state);
 }
 
-function onFirstPicture() {
-  if (latest) showStatus(latest, player);
+function onPicture() {
+  if (latest && reachable) showStatus(latest, player);
   video.requestVideoFrameCallback?.(() => { panelsDue = 0; });
 }
 
@@ -70,6 +72,7 @@ async function askAccess() {
 
 // Old figures must not pass for live ones, any more than an old picture.
 function onLost() {
+  reachable = false;
   player.expectFrames(false);
   showStatus(undefined, player);
   settings.update(false);
@@ -99,5 +102,4 @@ function setUpTabs() {
 }
 
 setUpTabs();
-video.addEventListener("loadeddata", onFirstPicture, { once: true });
 followState(onState, onLost);

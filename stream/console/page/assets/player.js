@@ -1,63 +1,151 @@
-// A WHEP client that keeps a video element playing.
+// Keeps a video element playing: by WebRTC where that works, and by MP4 for as long as it does not.
 
-import { request } from "./api.js";
-import { messageOf } from "./dom.js";
-
-const CHECK_MS = 500;
-const STALL_MS = 2500;
-const GIVE_UP_MS = 10_000;
-const RETRY_MS = [250, 1000, 2000, 4000];
+import { MP4Connection } from "./mp4.js";
+import { WebRTCConnection } from "./webrtc.js";
 
 /**
- * Reads the STUN and TURN servers in a WHEP Link header.
- * @param {string} header
- * @returns {RTCIceServer[]}
+ * One attempt to get the video.
+ * @typedef {object} Connection
+ * @property {string} name
+ * @property {number} frames how many it had decoded when last measured
+ * @property {number} [lostPackets]
+ * @property {(sinkDelay: number) => number | undefined} delayAfter milliseconds from capture, given those from capture to the sink
+ * @property {() => void | Promise<void>} measure
+ * @property {() => string} diagnose gives the likely reason for a lack of frames
+ * @property {() => void} close
  */
-function iceServers(header) {
-  const links = header.matchAll(/<([^>]+)>((?:\s*;\s*[\w-]+=(?:"(?:[^"\\]|\\.)*"|[^;,]*))*)/g);
-  return [...links].flatMap(([, urls, text]) => {
-    const pairs = [...text.matchAll(/([\w-]+)=(?:"((?:[^"\\]|\\.)*)"|([^;,]*))/g)];
-    const { rel, username, credential } = Object.fromEntries(
-      pairs.map(([, key, quoted, bare]) => [key, quoted?.replace(/\\(.)/g, "$1") ?? bare]),
-    );
-    return rel === "ice-server" ? [{ urls, username, credential }] : [];
-  });
+
+const CHECK_MS = 250;
+const STALL_MS = 2500;
+// MP4 starts if WebRTC has not connected by then. The attempt goes on, as a slow link may need longer.
+const CONNECT_MS = 2000;
+// A link that narrows can stop frames for 5 s.
+const FIRST_FRAME_MS = 6000;
+const GIVE_UP_MS = 10_000;
+// A session that decodes a keyframe and no more must not take the picture from MP4.
+const FRAMES_TO_TAKE_OVER = 5;
+// A connection that has played this long clears the count of failures.
+const PROVEN_MS = 30_000;
+const FIRST_RETRY_MS = 250;
+const LONGEST_RETRY_MS = 4000;
+// An attempt at WebRTC shares the link with the MP4 that is playing, so those grow rare.
+const LONGEST_SPARE_RETRY_MS = 60_000;
+
+/**
+ * The attempts to get the video in one way.
+ * @template {Connection} T
+ */
+class Attempts {
+  /** @type {T | undefined} */
+  current;
+  /** Why the last one failed, until another decodes a frame. */
+  problem = "";
+  lastFrame = -Infinity;
+  began = 0;
+  #failures = 0;
+  #failedAt = -Infinity;
+
+  /** @param {number} longestMs */
+  isDue(longestMs) {
+    return !this.current && performance.now() - this.#failedAt >= Math.min(FIRST_RETRY_MS * 4 ** (this.#failures - 1), longestMs);
+  }
+
+  /** @param {T} connection */
+  begin(connection) {
+    this.current = connection;
+    this.began = performance.now();
+  }
+
+  async measure() {
+    const connection = this.current;
+    if (!connection) return;
+    const before = connection.frames;
+    await connection.measure();
+    if (connection !== this.current || connection.frames <= before) return;
+    this.lastFrame = performance.now();
+    this.problem = "";
+    if (this.lastFrame - this.began > PROVEN_MS) this.#failures = 0;
+  }
+
+  /**
+   * Fails a connection that has decoded nothing for too long.
+   * @param {number} limitMs
+   * @param {number} expectedSince when the server began to have frames
+   */
+  expire(limitMs, expectedSince) {
+    if (this.current && performance.now() - Math.max(this.began, this.lastFrame, expectedSince) > limitMs) this.fail(this.current.diagnose());
+  }
+
+  /** @param {string} problem */
+  fail(problem) {
+    this.close();
+    this.problem = problem;
+    this.#failures++;
+    this.#failedAt = performance.now();
+  }
+
+  close() {
+    this.current?.close();
+    this.current = undefined;
+    this.lastFrame = -Infinity;
+  }
+
+  reset() {
+    this.close();
+    this.problem = "";
+    this.#failures = 0;
+    this.#failedAt = -Infinity;
+  }
 }
 
 export class Player {
-  /** Why the last attempt failed. */
-  problem = "";
-  /** Milliseconds from the server to a decoded frame here. @type {number | undefined} */
-  delay;
-  /** Packets of this session that never arrived. */
-  lostPackets = 0;
-
+  /** @type {Attempts<WebRTCConnection>} */
+  #webrtc = new Attempts();
+  /** @type {Attempts<MP4Connection>} */
+  #mp4 = new Attempts();
   #video;
-  /** @type {RTCPeerConnection | null} */
-  #peer = null;
-  #session = "";
-  #failures = 0;
-  #retryTimer = 0;
-  #lastFrame = -Infinity;
-  #awaitedSince = 0;
-  #framesExpected = false;
-  #totals = { frames: 0, seconds: 0 };
+  #onPicture;
+  #framesExpectedSince = Infinity;
+  #needsTap = false;
 
-  /** @param {HTMLVideoElement} video */
-  constructor(video) {
+  /**
+   * @param {HTMLVideoElement} video
+   * @param {() => void} onPicture hears when it begins to play
+   */
+  constructor(video, onPicture) {
     this.#video = video;
-    addEventListener("pagehide", () => this.#hangUp());
+    this.#onPicture = onPicture;
+    addEventListener("pagehide", () => this.#reset());
     addEventListener("pageshow", (event) => event.persisted && this.restart());
     // Power saving can refuse autoplay until the user touches the page.
     addEventListener("pointerdown", () => this.#resume());
-    video.addEventListener("loadeddata", () => { this.#lastFrame = performance.now(); });
+    document.addEventListener("visibilitychange", () => this.#choose());
+    video.addEventListener("loadeddata", () => this.#check());
     setInterval(() => this.#check(), CHECK_MS);
-    this.restart();
+    this.#choose();
   }
 
-  /** Whether the element shows fresh frames. */
+  /** The connection that has the element. @returns {Connection | undefined} */
+  get connection() {
+    return this.#shown.current;
+  }
+
+  /** Whether the element shows freshly decoded frames. */
   get playing() {
-    return !this.#video.paused && performance.now() - this.#lastFrame < STALL_MS;
+    const { paused, readyState, HAVE_CURRENT_DATA } = this.#video;
+    return !paused && readyState >= HAVE_CURRENT_DATA && performance.now() - this.#shown.lastFrame < STALL_MS;
+  }
+
+  /** Whether MP4 would be playing if the page were in sight. */
+  get resting() {
+    return document.hidden && this.#needsMP4;
+  }
+
+  /** Why it is not playing, if that is known. */
+  get problem() {
+    if (this.#needsTap) return "Tap to start the video.";
+    const webrtc = this.#webrtc.problem || this.#webrtc.current?.diagnose();
+    return this.#mp4.problem && this.#needsMP4 ? `WebRTC: ${webrtc}\nMP4: ${this.#mp4.problem}` : "";
   }
 
   /**
@@ -65,122 +153,56 @@ export class Player {
    * @param {boolean} expected
    */
   expectFrames(expected) {
-    if (!expected || !this.#framesExpected) this.#awaitedSince = performance.now();
-    this.#framesExpected = expected;
+    this.#framesExpectedSince = expected ? Math.min(this.#framesExpectedSince, performance.now()) : Infinity;
   }
 
-  /** Drops the session and starts another. */
-  async restart() {
-    this.#hangUp();
-    if (!window.RTCPeerConnection) {
-      this.problem = "WebRTC is switched off in this browser.";
-      return;
-    }
-    const peer = new RTCPeerConnection({ bundlePolicy: "max-bundle" });
-    this.#peer = peer;
-    this.#awaitedSince = performance.now();
-    this.#totals = { frames: 0, seconds: 0 };
-    try {
-      await this.#negotiate(peer);
-    } catch (error) {
-      this.#fail(peer, messageOf(error));
-    }
+  /** Drops the video and starts again, with WebRTC first. */
+  restart() {
+    this.#reset();
+    this.#choose();
   }
 
-  /** @param {RTCPeerConnection} peer */
-  async #negotiate(peer) {
-    const options = await request("whep", { method: "OPTIONS" });
-    peer.setConfiguration({ ...peer.getConfiguration(), iceServers: iceServers(options.headers.get("Link") ?? "") });
-    const { receiver } = peer.addTransceiver("video", { direction: "recvonly" });
-    receiver.jitterBufferTarget = 0;
-    peer.addEventListener("connectionstatechange", () => {
-      if (peer.connectionState === "failed") this.#fail(peer, this.#diagnose(peer));
-    });
-    // The server learns this side's address from its connectivity checks, so no candidates are sent.
-    const offer = await peer.createOffer();
-    await peer.setLocalDescription(offer);
-    const response = await request("whep", { method: "POST", headers: { "Content-Type": "application/sdp" }, body: offer.sdp });
-    const session = new URL(response.headers.get("Location") ?? "", response.url).href;
-    if (peer !== this.#peer) return endSession(session);
-    this.#session = session;
-    await peer.setRemoteDescription({ type: "answer", sdp: await response.text() });
-    receiver.transport?.addEventListener("statechange", () => {
-      if (receiver.transport?.state === "closed") this.#fail(peer, "The server ended the session.");
-    });
-    this.#video.srcObject = new MediaStream([receiver.track]);
+  #reset() {
+    this.#webrtc.reset();
+    this.#mp4.reset();
+  }
+
+  get #shown() {
+    return this.#mp4.current ? this.#mp4 : this.#webrtc;
+  }
+
+  get #needsMP4() {
+    const { current, began, problem } = this.#webrtc;
+    if (!current) return problem !== "";
+    if (current.frames > 0) return this.#mp4.current !== undefined && current.frames < FRAMES_TO_TAKE_OVER;
+    return problem !== "" || this.#mp4.current !== undefined || (!current.connected && performance.now() - began > CONNECT_MS);
+  }
+
+  async #check() {
+    const wasPlaying = this.playing;
+    await Promise.all([this.#webrtc.measure(), this.#mp4.measure()]);
+    const webrtc = this.#webrtc.current;
+    this.#webrtc.expire(webrtc?.connected && webrtc.frames === 0 ? FIRST_FRAME_MS : GIVE_UP_MS, this.#framesExpectedSince);
+    if (!this.#needsTap) this.#mp4.expire(GIVE_UP_MS, this.#framesExpectedSince);
+    this.#choose();
+    if (this.playing && !wasPlaying) this.#onPicture();
+  }
+
+  #choose() {
+    const webrtc = this.#webrtc, mp4 = this.#mp4;
+    if (webrtc.isDue(mp4.current?.frames || this.resting ? LONGEST_SPARE_RETRY_MS : LONGEST_RETRY_MS)) {
+      webrtc.begin(new WebRTCConnection(() => this.#choose(), (problem) => webrtc.fail(problem)));
+    }
+    // A hidden tab gives up its connection, as a browser allows only six to a server.
+    if (document.hidden || !this.#needsMP4) mp4.close();
+    else if (mp4.isDue(LONGEST_RETRY_MS)) mp4.begin(new MP4Connection(this.#video, (problem) => mp4.fail(problem)));
+    const stream = webrtc.current?.stream;
+    if (stream && !mp4.current && this.#video.srcObject !== stream) this.#video.srcObject = stream;
     this.#resume();
   }
 
   #resume() {
-    if (!this.#video.paused || !this.#video.srcObject) return;
-    this.#video.play().catch((error) => {
-      if (error.name === "NotAllowedError") this.problem = "Tap to start the video.";
-    });
+    if (!this.#video.paused) this.#needsTap = false;
+    else if (this.#video.readyState > 0) this.#video.play().catch((error) => { this.#needsTap = error.name === "NotAllowedError"; });
   }
-
-  /** @param {RTCPeerConnection} peer */
-  #diagnose(peer) {
-    return peer.connectionState === "connected"
-      ? "Video is not arriving, or this browser cannot decode it."
-      : "The video port cannot be reached. Check the firewall for the ICE port; behind NAT, set the public address.";
-  }
-
-  async #check() {
-    const peer = this.#peer;
-    if (!peer) return;
-    const report = await peer.getStats().catch(() => null);
-    if (peer !== this.#peer || !report) return;
-    /** @type {any[]} */
-    const entries = [];
-    report.forEach((entry) => entries.push(entry));
-    const inbound = entries.find((entry) => entry.type === "inbound-rtp");
-    if (inbound?.framesDecoded > this.#totals.frames) {
-      this.#count(inbound, entries.find((entry) => entry.type === "candidate-pair" && entry.nominated));
-    }
-    const waited = performance.now() - Math.max(this.#lastFrame, this.#awaitedSince);
-    if (this.#framesExpected && waited > GIVE_UP_MS) this.#fail(peer, this.#diagnose(peer));
-  }
-
-  /**
-   * @param {RTCInboundRtpStreamStats} inbound
-   * @param {RTCIceCandidatePairStats} [path]
-   */
-  #count(inbound, path) {
-    const totals = { frames: inbound.framesDecoded ?? 0, seconds: inbound.totalProcessingDelay ?? inbound.jitterBufferDelay ?? 0 };
-    const inBrowser = (totals.seconds - this.#totals.seconds) / (totals.frames - this.#totals.frames);
-    this.delay = 1000 * (inBrowser + (path?.currentRoundTripTime ?? 0) / 2);
-    this.lostPackets = Math.max(0, inbound.packetsLost ?? 0);
-    this.#totals = totals;
-    this.#lastFrame = performance.now();
-    this.#failures = 0;
-    if (!this.#video.paused) this.problem = "";
-    this.#resume();
-  }
-
-  /**
-   * @param {RTCPeerConnection} peer
-   * @param {string} problem
-   */
-  #fail(peer, problem) {
-    if (peer !== this.#peer) return;
-    this.#hangUp();
-    this.problem = problem;
-    this.#retryTimer = setTimeout(() => this.restart(), RETRY_MS[Math.min(this.#failures++, RETRY_MS.length - 1)]);
-  }
-
-  #hangUp() {
-    clearTimeout(this.#retryTimer);
-    this.#peer?.close();
-    if (this.#session) endSession(this.#session);
-    this.#peer = null;
-    this.#session = "";
-    this.#lastFrame = -Infinity;
-    this.delay = undefined;
-  }
-}
-
-/** @param {string} url */
-function endSession(url) {
-  // A server that misses this times the session out.
-  fetch(url, { method: "DELETE", keepalive: true }).catch(() => {});
 }

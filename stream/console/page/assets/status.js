@@ -24,6 +24,7 @@ function verdict(state, player) {
   if (!state) return ["Server unreachable", "bad", "Reconnecting…"];
   if (state.signal === "unplugged") return ["Camera unplugged", "bad", "The picture returns by itself when the camera does."];
   if (state.signal === "no-signal") return ["No signal", "warn", "No frames are arriving. Check the camera's power, its cable and the interface."];
+  if (player.resting) return ["Paused", "warn", "The picture returns when this tab is in sight."];
   if (!player.playing) return ["Connecting", "warn", player.problem];
   return ["Live", "good"];
 }
@@ -93,7 +94,9 @@ function showCamera({ title = "", picture }) {
  */
 function showHealth(state, player) {
   const own = state?.streams[0];
-  const delay = own && state.signal === "live" && player.delay !== undefined ? own.delay_ms + player.delay : undefined;
+  const { connection } = player;
+  const delay = own && state.signal === "live" && player.playing ? connection?.delayAfter(own.delay_ms) : undefined;
+  showFigure("Video", connection?.name);
   showFigure("Frame rate", own && `${fixed(own.frame_rate, 1)} fps`);
   showFigure("Bit rate", own && bitRate(own.bit_rate));
   showFigure("Delay", delay === undefined ? undefined : `${fixed(delay, 0)} ms`);
@@ -101,7 +104,7 @@ function showHealth(state, player) {
   showFigure("Dropped frames", state?.link?.dropped);
   showFigure("Resyncs", state?.link?.resyncs);
   if (state?.restart) showFigure("Camera restarts", state.restart.count);
-  showFigure("Lost packets", state && player.lostPackets);
+  showFigure("Lost packets", state && connection?.lostPackets);
   showFigure("Viewers", state && String(state.streams.reduce((sum, { viewers }) => sum + viewers, 0)));
 }
 
