@@ -1,19 +1,17 @@
-// Package publish keeps a feed flowing to a media server, by RTSP or WHIP, through the server's restarts.
+// Package publish keeps a feed flowing to media servers and ground stations, by RTSP, WHIP or bare RTP, through their restarts.
 package publish
 
 import (
 	"context"
 	"errors"
 	"fmt"
-	"net/url"
-	"strings"
+	"sync"
 	"time"
 
 	"github.com/camtap/camtap/internal/netaddress"
 	"github.com/camtap/camtap/stream"
 	"github.com/camtap/camtap/stream/internal/serve"
 	"github.com/camtap/camtap/stream/rtc"
-	"github.com/camtap/camtap/stream/rtsp"
 )
 
 const (
@@ -27,64 +25,46 @@ const (
 	sourceIdle = 5 * time.Second
 )
 
-var errTarget = errors.New("the address to publish to must be an rtsp://, rtsps://, or (for WHIP) http:// or https:// URL; " +
-	"special characters in a password need %-escapes")
-
-// Publisher is a running connection, or the attempts to make one.
+// Publisher is the running connections, or the attempts to make them.
 type Publisher struct {
-	cancel context.CancelFunc
-	done   chan struct{}
+	cancel  context.CancelFunc
+	running sync.WaitGroup
 }
 
-// Start publishes a feed to target from its first frame on. Failures are
-// retried without end, and go to the feed's Warn when their cause changes.
-func Start(feed *stream.Feed, target string, ice rtc.ICE) (*Publisher, error) {
-	address, err := parse(target)
+// Start publishes a feed from its first frame on, to up to [MaxTargets] URLs with white space between them.
+// Each is retried alone and without end. Failures go to the feed's Warn when their cause changes.
+func Start(feed *stream.Feed, targets string, ice rtc.ICE) (*Publisher, error) {
+	parsed, err := parseTargets(targets, ice)
 	if err != nil {
 		return nil, err
 	}
-	connect := func(ctx context.Context) (err error) {
-		defer serve.Recover(func(panicked error) { err = panicked })
-		if strings.HasPrefix(address.Scheme, "rtsp") {
-			return rtsp.Publish(ctx, feed, address)
-		}
-		return rtc.Publish(ctx, feed, address, ice)
-	}
-	name := url.URL{Scheme: address.Scheme, Host: address.Host, Path: address.Path} // without credentials or query
 	ctx, cancel := context.WithCancel(context.Background())
-	p := &Publisher{cancel: cancel, done: make(chan struct{})}
-	go func() {
-		defer close(p.done)
-		defer serve.Recover(feed.Warn)
-		keepConnected(ctx, feed, name.String(), connect)
-	}()
+	p := &Publisher{cancel: cancel}
+	for _, t := range parsed {
+		p.running.Go(func() {
+			defer serve.Recover(feed.Warn)
+			t.keepConnected(ctx, feed)
+		})
+	}
 	return p, nil
 }
 
-// Close disconnects from the server.
+// Close disconnects from every target.
 func (p *Publisher) Close() {
 	p.cancel()
-	<-p.done
+	p.running.Wait()
 }
 
-// parse never quotes the target in its error, as that may hold a password.
-func parse(target string) (*url.URL, error) {
-	address, err := url.Parse(strings.TrimSpace(target))
-	if err != nil || address.Hostname() == "" {
-		return nil, errTarget
-	}
-	switch address.Scheme {
-	case "rtsp", "rtsps", "http", "https":
-		return address, nil
-	}
-	return nil, errTarget
+func (t target) attempt(ctx context.Context, feed *stream.Feed) (err error) {
+	defer serve.Recover(func(panicked error) { err = panicked })
+	return t.connect(ctx, feed)
 }
 
-func keepConnected(ctx context.Context, feed *stream.Feed, name string, connect func(context.Context) error) {
+func (t target) keepConnected(ctx context.Context, feed *stream.Feed) {
 	pause, reported := minRetryDelay, ""
 	for awaitFrames(ctx, feed) {
 		began := time.Now()
-		err := connect(ctx)
+		err := t.attempt(ctx, feed)
 		if ctx.Err() != nil || errors.Is(err, stream.ErrClosed) {
 			return
 		}
@@ -93,7 +73,7 @@ func keepConnected(ctx context.Context, feed *stream.Feed, name string, connect 
 		}
 		if cause := explain(err); cause != reported {
 			reported = cause
-			feed.Warn(fmt.Errorf("cannot publish to %s: %s; will keep trying", name, cause))
+			feed.Warn(fmt.Errorf("cannot publish to %s: %s; will keep trying", t.name, cause))
 		}
 		sleep(ctx, pause)
 		pause = min(2*pause, maxRetryDelay)

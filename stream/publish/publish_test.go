@@ -1,6 +1,7 @@
 package publish_test
 
 import (
+	"fmt"
 	"io"
 	"net"
 	"net/http"
@@ -32,6 +33,7 @@ type mediaServer struct {
 	st.Tally
 	reports st.Reports
 	stop    func()
+	path    atomic.Value
 	left    atomic.Bool // the publisher said goodbye
 }
 
@@ -39,6 +41,7 @@ func (s *mediaServer) OnAnnounce(ctx *gortsplib.ServerHandlerOnAnnounceCtx) (*ba
 	if !ctx.Conn.VerifyCredentials(ctx.Request, "me", "s3cret") {
 		return &base.Response{StatusCode: base.StatusUnauthorized}, liberrors.ErrServerAuth{}
 	}
+	s.path.Store(ctx.Path)
 	return &base.Response{StatusCode: base.StatusOK}, nil
 }
 
@@ -143,10 +146,14 @@ func TestPublishingOutlivesTheServer(t *testing.T) {
 	}
 }
 
+func start(t *testing.T, source *st.Source, targets string) {
+	t.Cleanup(st.Must(publish.Start(source.Feed, targets, rtc.ICE{}))(t).Close)
+}
+
 // startSilent publishes a source that has given one frame, and waits until it would send the next.
 func startSilent(t *testing.T, target string) *st.Source {
 	source := st.NewSource(t)
-	t.Cleanup(st.Must(publish.Start(source.Feed, target, rtc.ICE{}))(t).Close)
+	start(t, source, target)
 	if err := source.Next(100); err != nil {
 		t.Fatal(err)
 	}
@@ -196,11 +203,49 @@ func TestSilentServerDoesNotHoldUpClose(t *testing.T) {
 	}
 }
 
-func TestBadTargetsAreNotQuoted(t *testing.T) {
-	for _, target := range []string{"rtmp://me:s3cret@127.0.0.1/x", "me:s3cret@127.0.0.1", "rtsp://me:s3cret/x@127.0.0.1/", "rtsp:///s3cret"} {
-		_, err := publish.Start(st.NewSource(t).Feed, target, rtc.ICE{})
-		if err == nil || strings.Contains(err.Error(), "s3cret") {
-			t.Errorf("%s: %v", target, err)
+func TestBadTargetsAreNamedButNotQuoted(t *testing.T) {
+	const good = "rtsp://me:s3cret@127.0.0.1/x "
+	for targets, want := range map[string]string{
+		"":                                         "the address to publish to must be an rtsp://",
+		"rtmp://me:s3cret@127.0.0.1/x":             "must be an rtsp://",
+		"me:s3cret@127.0.0.1":                      "must be an rtsp://",
+		"rtsp://me:s3cret/x@127.0.0.1/":            "%-escapes",
+		"rtsp:///s3cret":                           "must be an rtsp://",
+		"rtp://me:s3cret@127.0.0.1":                "no user",
+		"rtp://127.0.0.1/s3cret":                   "no path",
+		"rtp://127.0.0.1?s3cret":                   "?rtcp=off",
+		"rtp://127.0.0.1:0":                        "from 1 to 65534",
+		"rtp://127.0.0.1:65535":                    "from 1 to 65534",
+		"rtp://0.0.0.0:5600":                       "the station's own address",
+		"rtp://::1":                                "brackets",
+		good + "udp://127.0.0.1 " + good:           "address 2 of the 3 to publish to must be",
+		good + "\nme:s3cret@127.0.0.1":             "address 2 of the 2",
+		strings.Repeat(good, publish.MaxTargets+1): "over the limit of 8",
+	} {
+		_, err := publish.Start(st.NewSource(t).Feed, targets, rtc.ICE{})
+		if err == nil || strings.Contains(err.Error(), "s3cret") || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q: got %v, want %q", targets, err, want)
+		}
+	}
+}
+
+func TestEachTargetFailsAlone(t *testing.T) {
+	first, second := listen(t, "127.0.0.1:0"), listen(t, "127.0.0.3:0")
+	steady, failing, station := startRTSP(t, first), startRTSP(t, second), startStation(t, "127.0.0.1:0")
+	source := st.Running(t, 100)
+	start(t, source, fmt.Sprintf(" rtsp://me:s3cret@%s/my cam  RTSP://me:s3cret@%s/cam\r\n rtp://%s rtp://%[3]s\n", first.Addr(), second.Addr(), station.address))
+	failing.Expect(t, 5)
+	failing.stop()
+	st.Await(t, "a warning", func() bool { return len(source.Warnings()) > 0 })
+	startRTSP(t, listen(t, second.Addr().String())).Expect(t, 5)
+	steady.Expect(t, 5)
+	station.Expect(t, 5)
+	if path := steady.path.Load(); path != "/my cam" {
+		t.Errorf("published to %q", path)
+	}
+	for _, warning := range source.Warnings() {
+		if !strings.Contains(warning, second.Addr().String()) {
+			t.Error(warning)
 		}
 	}
 }
