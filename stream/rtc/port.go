@@ -76,7 +76,10 @@ func mainAddress(bound netip.Addr) netip.Addr {
 }
 
 func portError(err error) error {
-	return fmt.Errorf("%w (this is WebRTC's ice-port; streams that share it need the same ice-address)", err)
+	if errors.Is(err, syscall.EADDRINUSE) {
+		return fmt.Errorf("%w (this is WebRTC's ice-port; streams that share it need the same ice-address)", err)
+	}
+	return fmt.Errorf("%w (this is WebRTC's ice-port)", err)
 }
 
 func newUDPMux(conn net.PacketConn) ice.UDPMux {
@@ -200,15 +203,27 @@ func machineAddresses() []netip.Addr {
 // selfOnlyConn discards what does not come from its own address. The kernel
 // refuses a packet from outside that claims to.
 type selfOnlyConn struct {
-	net.PacketConn
+	*net.UDPConn
 	self netip.Addr
 }
 
-func (c selfOnlyConn) ReadFrom(buffer []byte) (int, net.Addr, error) {
+// With these two methods pion sends as quickly as it does on a bare socket.
+var _ ice.AddrPortReaderWriter = selfOnlyConn{}
+
+func (c selfOnlyConn) WriteToAddrPort(packet []byte, to netip.AddrPort) (int, error) {
+	return c.WriteToUDPAddrPort(packet, to)
+}
+
+func (c selfOnlyConn) ReadFromAddrPort(buffer []byte) (int, netip.AddrPort, error) {
 	for {
-		n, from, err := c.PacketConn.ReadFrom(buffer)
-		if err != nil || serve.Bound(from).Addr() == c.self {
+		n, from, err := c.ReadFromUDPAddrPort(buffer)
+		if err != nil || from.Addr() == c.self {
 			return n, from, err
 		}
 	}
+}
+
+func (c selfOnlyConn) ReadFrom(buffer []byte) (int, net.Addr, error) {
+	n, from, err := c.ReadFromAddrPort(buffer)
+	return n, net.UDPAddrFromAddrPort(from), err
 }

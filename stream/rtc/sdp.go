@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"net/netip"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -18,6 +19,9 @@ const constrainedBaseline = "42e01f"
 
 // Public candidates rank below the local ones of their protocol, so a direct path wins.
 const udpPriority, tcpPriority = 2_000_000_000, 1_000_000_000
+
+// udpHostCandidate's groups are the priority and the address.
+var udpHostCandidate = regexp.MustCompile(`a=candidate:\S+ \d udp (\d+) (\S+) \d+ typ host`)
 
 var errNoH264 = errors.New("the offer does not receive H.264 video with packetization-mode=1; the browser may lack an H.264 decoder")
 
@@ -134,6 +138,19 @@ func withOneTransport(offer *sdp.SessionDescription, text string, answerTo func(
 	}
 	unbundled, err := answer.Marshal()
 	return string(unbundled), err
+}
+
+// preferLoopback ranks the machine's other addresses below a peer-reflexive candidate, which is what a browser's own end
+// of loopback counts as. Chromium would otherwise choose one of them, and lose the video when that network goes.
+func preferLoopback(answer string) string {
+	const belowPeerReflexive = 1_800_000_000
+	return udpHostCandidate.ReplaceAllStringFunc(answer, func(line string) string {
+		match := udpHostCandidate.FindStringSubmatch(line)
+		if ip, err := netip.ParseAddr(match[2]); err != nil || ip.IsLoopback() {
+			return line
+		}
+		return strings.Replace(line, " udp "+match[1], " udp "+strconv.Itoa(belowPeerReflexive), 1)
+	})
 }
 
 // addCandidates advertises the ICE port under its public addresses too. Checks

@@ -170,6 +170,9 @@ func (h *Handler) negotiate(offer string) (*session, string, error) {
 		s.close()
 		return nil, "", fmt.Errorf("cannot answer the offer: %w", err)
 	}
+	if h.port.at.Addr().IsLoopback() {
+		answer = preferLoopback(answer)
+	}
 	return s, addCandidates(answer, h.public.refresh(h.ctx), h.port.at.Port(), h.withTCP), nil
 }
 

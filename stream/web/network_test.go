@@ -8,6 +8,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/pion/ice/v4"
+
 	st "github.com/camtap/camtap/internal/testrig/streamtest"
 	"github.com/camtap/camtap/stream"
 	"github.com/camtap/camtap/stream/rtc"
@@ -155,12 +157,27 @@ func TestLoopbackServerIsReachedByTheMachinesOwnAddressAlone(t *testing.T) {
 	if !st.InNamespace(t) {
 		return
 	}
-	for _, ice := range []rtc.ICE{{}, {PublicAddress: "localhost:9000"}, {PublicAddress: "192.0.2.1", Address: "127.0.0.1"}} {
-		page := serve(t, st.Running(t, 100), stream.Endpoint{}, ice).URL()
+	for _, config := range []rtc.ICE{{}, {PublicAddress: "localhost:9000"}, {PublicAddress: "192.0.2.1", Address: "127.0.0.1"}} {
+		page := serve(t, st.Running(t, 100), stream.Endpoint{}, config).URL()
 		stranger := watch(t, page, st.Options{From: st.OtherAddress, EditAnswer: onlyAt(st.OwnAddress)})
 		watch(t, page, st.Options{From: st.OwnAddress, EditAnswer: onlyAt(st.OwnAddress)}).Expect(t, 30)
 		if stranger.Counts().Frames > 0 {
-			t.Errorf("%+v: another host got video from a server on loopback", ice)
+			t.Errorf("%+v: another host got video from a server on loopback", config)
+		}
+	}
+}
+
+func TestLoopbackServerRanksItsOtherAddressesBelowPeerReflexiveOnes(t *testing.T) {
+	if !st.InNamespace(t) {
+		return
+	}
+	const peerReflexive = 110 << 24 // RFC 8445, 5.1.2.2
+	page := serve(t, st.NewSource(t), stream.Endpoint{}, rtc.ICE{}).URL()
+	answer := expect(t, 201, "", "POST", page+"whep", firefoxOffer, "Content-Type", sdpType).Body
+	for address, above := range map[string]bool{"127.0.0.1": true, st.OwnAddress: false} {
+		candidate := st.Must(ice.UnmarshalCandidate(strings.TrimSpace(candidateLine.FindString(onlyAt(address)(answer))[2:])))(t)
+		if candidate.Priority() > peerReflexive != above {
+			t.Errorf("%s has priority %d", address, candidate.Priority())
 		}
 	}
 }
