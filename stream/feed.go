@@ -45,7 +45,8 @@ type Feed struct {
 	parser     avc.Parser
 	packetiser rtph264.Encoder
 	timeline   timeline
-	queues     map[*queue]struct{}
+	viewers    map[*Viewer]*queue
+	lastKey    time.Time // when the latest keyframe arrived
 	stats      Stats
 	rate       rateMeter
 }
@@ -63,9 +64,10 @@ type Frame struct {
 // frame is immutable once queued, as all viewers share it.
 type frame struct {
 	Frame
-	payloads [][]byte
-	size     int
-	arrived  time.Time
+	payloads     [][]byte
+	payloadBytes int
+	size         int
+	arrived      time.Time
 }
 
 // NewFeed returns a feed that expects byte-stream input. The caller must close it.
@@ -73,7 +75,7 @@ func NewFeed(options Options) *Feed {
 	f := &Feed{
 		options:    options,
 		packetiser: rtph264.Encoder{PacketizationMode: 1, PayloadMaxSize: payloadSize},
-		queues:     map[*queue]struct{}{},
+		viewers:    map[*Viewer]*queue{},
 	}
 	_ = f.packetiser.Init() // fails only for another packetisation mode
 	f.ctx, f.cancel = context.WithCancelCause(context.Background())
@@ -136,13 +138,20 @@ func (f *Feed) Write(data []byte, pts, age time.Duration) error {
 	}
 	for i, packet := range packets {
 		next.payloads[i] = packet.Payload
+		next.payloadBytes += len(packet.Payload)
 	}
-	f.count(next, age)
 	if next.Key {
 		f.keyframes.satisfy()
+		f.lastKey = now
 	}
-	for q := range f.queues {
+	// A request takes effect on the next frame. Half an interval more allows for jitter.
+	keyIsDue := f.stats.Frames > 0 && now.Sub(f.lastKey)+now.Sub(f.stats.LastFrame)*3/2 > relayInterval
+	f.count(next, age)
+	for v, q := range f.viewers {
 		f.stats.SkippedFrames += q.push(next)
+		if v.relay && keyIsDue {
+			f.keyframes.want(joinInterval)
+		}
 	}
 	return nil
 }
@@ -173,8 +182,8 @@ func (f *Feed) Stats() Stats {
 	s := f.stats
 	s.FrameRate, s.Bitrate = f.rate.read(time.Now())
 	s.KeyframeRequests = f.keyframes.sent.Load()
-	for q := range f.queues {
-		if q.relay {
+	for v := range f.viewers {
+		if v.relay {
 			s.Publishing = true
 		} else {
 			s.Viewers++

@@ -180,7 +180,6 @@ func TestIgnoredRequestIsRepeated(t *testing.T) {
 }
 
 func TestTimestampsCarryOn(t *testing.T) {
-	const ms = time.Millisecond
 	for name, c := range map[string]struct {
 		pts   []time.Duration
 		steps []int32

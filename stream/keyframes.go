@@ -14,9 +14,14 @@ import (
 const (
 	joinInterval = 200 * time.Millisecond
 	lossInterval = time.Second
+	// leftOutInterval is for a viewer that the bit rate does not suit, which would lose most keyframes too.
+	leftOutInterval = 5 * time.Second
 	// retryInterval repeats a request that the encoder missed, as it does before it has started.
 	retryInterval = time.Second
 )
+
+// relayInterval is the most time between keyframes while publishing, as a relay's viewers cannot ask for one.
+const relayInterval = 2 * time.Second
 
 // keyframeRequests passes viewers' needs to the encoder at a limited rate.
 // A need stays on record until a keyframe arrives, so none is lost.

@@ -14,7 +14,6 @@ const frozenAfter = 10 * time.Second
 
 // queue holds the frames that one viewer has yet to be sent. The feed's lock guards it.
 type queue struct {
-	relay bool
 	ready chan struct{} // holds a token after a push
 	drop  func(error)
 

@@ -27,6 +27,9 @@ type Stats struct {
 	Width, Height int
 	// Publishing is true while a media server is receiving the feed.
 	Publishing bool
+	// TargetBitrate is what the encoder has been set to, and MaxBitrate the most that it may be, in
+	// bits a second. They are left for the encoder's owner to fill, and are zero if it does not.
+	TargetBitrate, MaxBitrate int
 }
 
 // rateMeter measures frames and bits a second over windows of a second or more.

@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"github.com/pion/rtp"
+
+	"github.com/camtap/camtap/stream/internal/capacity"
 )
 
 // ErrFrozen says that a viewer stopped taking data. A transport that finds this
@@ -15,24 +17,29 @@ import (
 var ErrFrozen = errors.New("the viewer stopped reading")
 
 // WriteFunc sends one packet of a frame captured at the given time. It may set
-// header fields, but must not keep the packet or alter its payload. It may
-// block until ctx ends.
+// header fields and keep the payload, but must not keep the packet or alter the
+// payload. It may block until ctx ends.
 type WriteFunc func(ctx context.Context, packet *rtp.Packet, captured time.Time) error
 
 // Viewer is one receiver of a [Feed], with its own RTP sequence.
 type Viewer struct {
-	feed     *Feed
-	relay    bool
-	sequence uint16
-	hadLoss  atomic.Bool
+	feed           *Feed
+	relay          bool
+	sequenceOffset uint16 // the number before the first packet's
+	sequence       uint16
+	link           capacity.Link
+	hadLoss        atomic.Bool
+	leftOut        atomic.Bool // of the latest [Capacity]
 }
 
 // NewViewer returns a viewer. It costs nothing until [Viewer.Send] is called.
 func (f *Feed) NewViewer() *Viewer {
-	return &Viewer{feed: f, sequence: uint16(rand.Uint32() >> 17)}
+	offset := uint16(rand.Uint32() >> 17)
+	return &Viewer{feed: f, sequenceOffset: offset, sequence: offset}
 }
 
-// NewRelay returns a viewer that is a media server: [Stats] shows it as Publishing.
+// NewRelay returns a viewer that is a media server or a ground station: [Stats] shows it as
+// Publishing. While it is sent to, the feed asks for a keyframe every two seconds.
 func (f *Feed) NewRelay() *Viewer {
 	v := f.NewViewer()
 	v.relay = true
@@ -41,11 +48,14 @@ func (f *Feed) NewRelay() *Viewer {
 
 // ReportLoss asks for a keyframe because the viewer's picture is damaged.
 func (v *Viewer) ReportLoss() {
-	// The first loss is often of the viewer's first keyframe, so it counts as joining.
-	if v.hadLoss.Swap(true) {
-		v.feed.keyframes.want(lossInterval)
-	} else {
+	switch {
+	case !v.hadLoss.Swap(true):
+		// The first loss is often of the viewer's first keyframe, so it counts as joining.
 		v.feed.keyframes.want(joinInterval)
+	case v.leftOut.Load():
+		v.feed.keyframes.want(leftOutInterval)
+	default:
+		v.feed.keyframes.want(lossInterval)
 	}
 }
 
@@ -55,6 +65,7 @@ func (v *Viewer) ReportLoss() {
 func (v *Viewer) Send(ctx context.Context, write WriteFunc) error {
 	var packet rtp.Packet
 	return v.follow(ctx, func(ctx context.Context, next *frame) error {
+		v.link.Sent(next.arrived, len(next.payloads), next.payloadBytes)
 		for i, payload := range next.payloads {
 			v.sequence++
 			packet = rtp.Packet{Payload: payload, Header: rtp.Header{
@@ -74,13 +85,11 @@ func (v *Viewer) Send(ctx context.Context, write WriteFunc) error {
 // SendFrames is [Viewer.Send] for a transport that takes whole frames. write returns how many bytes it sent for one.
 func (v *Viewer) SendFrames(ctx context.Context, write func(context.Context, Frame) (int, error)) error {
 	return v.follow(ctx, func(ctx context.Context, next *frame) error {
-		_, err := write(ctx, next.Frame)
+		written, err := write(ctx, next.Frame)
+		v.link.Sent(next.arrived, 1, written)
 		return err
 	})
 }
-
-// ReportBytes says how many bytes have reached the viewer in all. Call it several times a second.
-func (v *Viewer) ReportBytes(total int64) {}
 
 func (v *Viewer) follow(ctx context.Context, send func(context.Context, *frame) error) (err error) {
 	f := v.feed
@@ -88,15 +97,15 @@ func (v *Viewer) follow(ctx context.Context, send func(context.Context, *frame) 
 	defer cancel(nil)
 	defer context.AfterFunc(f.ctx, func() { cancel(ErrClosed) })()
 
-	q := &queue{relay: v.relay, ready: make(chan struct{}, 1), drop: cancel}
+	q := &queue{ready: make(chan struct{}, 1), drop: cancel}
 	f.mu.Lock()
-	f.queues[q] = struct{}{}
+	f.viewers[v] = q
 	f.keyframes.want(joinInterval)
 	f.mu.Unlock()
 	defer func() {
 		f.mu.Lock()
 		defer f.mu.Unlock()
-		delete(f.queues, q)
+		delete(f.viewers, v)
 		if errors.Is(err, ErrFrozen) && !v.relay {
 			f.stats.DroppedViewers++
 		}

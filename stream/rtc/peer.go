@@ -9,10 +9,8 @@ import (
 
 	"github.com/pion/ice/v4"
 	"github.com/pion/interceptor"
-	"github.com/pion/interceptor/pkg/nack"
 	"github.com/pion/logging"
-	"github.com/pion/rtcp"
-	"github.com/pion/rtp"
+	"github.com/pion/sdp/v3"
 	"github.com/pion/webrtc/v4"
 
 	"github.com/camtap/camtap/stream"
@@ -25,18 +23,11 @@ const (
 	// A peer that answers nothing for twice silenceTimeout has gone.
 	silenceTimeout = 4 * time.Second
 	keepAlive      = time.Second
-	// resendPackets is how many packets are kept to answer NACKs.
-	resendPackets = 512
-
-	playoutDelayURI = "http://www.webrtc.org/experiments/rtp-hdrext/playout-delay"
 )
 
 var (
 	// silentLogger stops pion from printing to the host's standard error.
 	silentLogger = &logging.DefaultLoggerFactory{Writer: io.Discard, DefaultLogLevel: logging.LogLevelDisabled}
-
-	// noPlayoutDelay tells a browser to show each frame as soon as it is decoded.
-	noPlayoutDelay = []byte{0, 0, 0}
 
 	errNoConnection = errors.New("no ICE connection could be made")
 	errPeerClosed   = errors.New("the peer closed the connection")
@@ -66,25 +57,22 @@ func newSettings() *webrtc.SettingEngine {
 }
 
 func newAPI(settings *webrtc.SettingEngine, codec webrtc.RTPCodecParameters) (*webrtc.API, error) {
-	codec.RTCPFeedback = []webrtc.RTCPFeedback{{Type: "nack"}, {Type: "nack", Parameter: "pli"}, {Type: "ccm", Parameter: "fir"}}
+	codec.RTCPFeedback = []webrtc.RTCPFeedback{nackFeedback, {Type: "nack", Parameter: "pli"}, {Type: "ccm", Parameter: "fir"}, arrivalFeedback}
 	// No sound is sent, but an offer's audio section must be accepted: the bundle may use its transport.
 	opus := webrtc.RTPCodecParameters{
 		RTPCodecCapability: webrtc.RTPCodecCapability{MimeType: webrtc.MimeTypeOpus, ClockRate: 48000, Channels: 2},
 		PayloadType:        111,
 	}
-	media, interceptors := &webrtc.MediaEngine{}, &interceptor.Registry{}
-	resender, err := nack.NewResponderInterceptor(nack.ResponderSize(resendPackets), nack.WithResponderLoggerFactory(silentLogger))
-	if err != nil {
-		return nil, err
-	}
-	interceptors.Add(resender)
-	err = errors.Join(
+	media := &webrtc.MediaEngine{}
+	err := errors.Join(
 		media.RegisterCodec(codec, webrtc.RTPCodecTypeVideo),
 		media.RegisterCodec(opus, webrtc.RTPCodecTypeAudio),
 		media.RegisterHeaderExtension(webrtc.RTPHeaderExtensionCapability{URI: playoutDelayURI}, webrtc.RTPCodecTypeVideo),
-		webrtc.ConfigureRTCPReports(interceptors),
+		media.RegisterHeaderExtension(webrtc.RTPHeaderExtensionCapability{URI: sdp.TransportCCURI}, webrtc.RTPCodecTypeVideo),
 	)
-	return webrtc.NewAPI(webrtc.WithSettingEngine(*settings), webrtc.WithMediaEngine(media), webrtc.WithInterceptorRegistry(interceptors)), err
+	// No interceptors: pion's resends have no budget, and its sender reports know nothing of the capture.
+	none := &interceptor.Registry{}
+	return webrtc.NewAPI(webrtc.WithSettingEngine(*settings), webrtc.WithMediaEngine(media), webrtc.WithInterceptorRegistry(none)), err
 }
 
 // newPeer returns a connection with a video track. The caller must run or close it.
@@ -157,38 +145,16 @@ func (p *peer) run(viewer *stream.Viewer, warn func(error)) error {
 		}
 		return errNoConnection
 	}
+	video := newVideoSender(viewer, p.sender.GetParameters(), p.track.WriteRTP, p.WriteRTCP)
 	listening.Go(func() {
 		defer serve.Recover(warn)
-		p.readFeedback(viewer)
-	})
-	var playoutDelayID uint8
-	for _, extension := range p.sender.GetParameters().HeaderExtensions {
-		if extension.URI == playoutDelayURI {
-			playoutDelayID = uint8(extension.ID)
-		}
-	}
-	return viewer.Send(p.ctx, func(_ context.Context, packet *rtp.Packet, _ time.Time) error {
-		if playoutDelayID != 0 {
-			_ = packet.SetExtension(playoutDelayID, noPlayoutDelay) // an id that does not fit is only a lost hint
-		}
-		// A packet that cannot be sent is a lost packet. ICE decides when the peer has gone.
-		_ = p.track.WriteRTP(packet)
-		return nil
-	})
-}
-
-// readFeedback reads RTCP until the connection closes. Reading is also what answers NACKs.
-func (p *peer) readFeedback(viewer *stream.Viewer) {
-	for {
-		packets, _, err := p.sender.ReadRTCP()
-		if errors.Is(err, io.EOF) || errors.Is(err, io.ErrClosedPipe) || p.ctx.Err() != nil {
-			return
-		}
-		for _, packet := range packets {
-			switch packet.(type) {
-			case *rtcp.PictureLossIndication, *rtcp.FullIntraRequest:
-				viewer.ReportLoss()
+		for {
+			packets, _, err := p.sender.ReadRTCP()
+			if errors.Is(err, io.EOF) || errors.Is(err, io.ErrClosedPipe) || p.ctx.Err() != nil {
+				return
 			}
+			video.hear(packets)
 		}
-	}
+	})
+	return viewer.Send(p.ctx, video.write)
 }
