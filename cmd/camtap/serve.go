@@ -16,6 +16,7 @@ type serveFlags struct {
 	name    string // the camera's in a config file
 	source  sourceFlags
 	picture pictureFlags
+	bitrate bitrateFlags
 	network networkFlags
 }
 
@@ -23,6 +24,7 @@ func (f *serveFlags) add(cmd *cobra.Command) {
 	cmd.Flags().SortFlags = false
 	f.source.addCamera(cmd)
 	f.picture.add(cmd)
+	f.bitrate.add(cmd)
 	f.network.add(cmd)
 }
 
@@ -39,6 +41,9 @@ func (f *serveFlags) plan(ctx context.Context) (*pipelines.Plan, error) {
 		return nil, err
 	}
 	if err := f.network.extend(plan, f.name); err != nil {
+		return nil, err
+	}
+	if err := f.bitrate.extend(plan, f.picture.encoder.Bitrate); err != nil {
 		return nil, err
 	}
 	if err := f.source.apply(plan); err != nil {

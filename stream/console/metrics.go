@@ -78,6 +78,9 @@ func (s scrape) stream(stats stream.Stats) {
 	s.gauge("stream_viewers", "Viewers watching now.", float64(stats.Viewers))
 	s.gauge("stream_frames_per_second", "Frame rate over about the last second.", stats.FrameRate)
 	s.gauge("stream_bits_per_second", "Bit rate over about the last second.", stats.Bitrate)
+	if stats.TargetBitrate > 0 {
+		s.gauge("stream_target_bits_per_second", "Bit rate that the encoder is set to.", float64(stats.TargetBitrate))
+	}
 	s.gauge("stream_delay_seconds", "Time from a frame's capture to its arrival at the sink.", stats.Delay.Seconds())
 	s.gauge("stream_publishing", "Whether a media server is receiving the stream.", flag(stats.Publishing))
 	s.counter("stream_frames", "Frames from the encoder.", stats.Frames)

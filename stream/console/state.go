@@ -61,6 +61,8 @@ type streamState struct {
 	Frames         uint64  `json:"frames"`
 	FrameRate      float64 `json:"frame_rate"`
 	BitRate        float64 `json:"bit_rate"`
+	TargetBitRate  int     `json:"target_bit_rate,omitempty"`
+	MaxBitRate     int     `json:"max_bit_rate,omitempty"`
 	DelayMS        float64 `json:"delay_ms"`
 	SkippedFrames  uint64  `json:"skipped_frames"`
 	DroppedViewers uint64  `json:"dropped_viewers"`
@@ -150,6 +152,7 @@ func streamStateOf(s stream.Stats) streamState {
 	return streamState{
 		Protocol: s.Protocol, Viewers: s.Viewers, Frames: s.Frames,
 		FrameRate: rounded(s.FrameRate), BitRate: math.Round(s.Bitrate), DelayMS: rounded(s.Delay.Seconds() * 1000),
+		TargetBitRate: s.TargetBitrate, MaxBitRate: s.MaxBitrate,
 		SkippedFrames: s.SkippedFrames, DroppedViewers: s.DroppedViewers,
 	}
 }

@@ -9,19 +9,27 @@ import (
 	api "github.com/camtap/camtap/stream/console"
 )
 
-// groupOf names an element's settings: the property NAME of thermalGROUP is GROUP.NAME.
-func groupOf(el *gstkit.Element) string { return strings.TrimPrefix(el.Factory(), "thermal") }
+// groups yields the elements that may have settings, under the names that those begin with.
+// The property NAME of thermalGROUP is GROUP.NAME, and the sink's is video.NAME.
+func (b *backend) groups(yield func(string, *gstkit.Element) bool) {
+	var seen []string
+	for el := range gstkit.Find[any](b.sink, gstkit.Upstream) {
+		group := strings.TrimPrefix(el.Factory(), "thermal")
+		if !slices.Contains(seen, group) && !yield(group, el) {
+			return
+		}
+		seen = append(seen, group)
+	}
+	yield("video", b.sink)
+}
 
 func (b *backend) Settings() (settings []api.Setting) {
 	_ = b.use(func() error { // a closed console has none
-		var groups []string
-		for el := range gstkit.Find[any](b.sink, gstkit.Upstream) {
-			if slices.Contains(groups, groupOf(el)) {
-				continue
-			}
-			groups = append(groups, groupOf(el))
+		for group, el := range b.groups {
 			for property, control := range el.Controls {
-				settings = append(settings, describeSetting(el, property, control))
+				if setting := describeSetting(group+".", el, property, control); setting.Value != nil {
+					settings = append(settings, setting)
+				}
 			}
 		}
 		return nil
@@ -29,11 +37,13 @@ func (b *backend) Settings() (settings []api.Setting) {
 	return settings
 }
 
-func describeSetting(el *gstkit.Element, property gstkit.PropertyInfo, control gstkit.Control) api.Setting {
-	prefix := groupOf(el) + "."
+func describeSetting(prefix string, el *gstkit.Element, property gstkit.PropertyInfo, control gstkit.Control) api.Setting {
 	setting := api.Setting{
 		Name: prefix + property.Name, Help: property.Blurb, Value: el.Get(property.Name), Min: property.Min, Max: property.Max,
 		Unit: control.Unit, Title: control.Title, Panel: el.Panel(), Example: control.Example, Modes: control.Modes,
+	}
+	if control.ValueNow != nil {
+		setting.Value = control.ValueNow()
 	}
 	if control.UnitNow != nil {
 		setting.Unit = control.UnitNow()
@@ -64,8 +74,8 @@ func describeSetting(el *gstkit.Element, property gstkit.PropertyInfo, control g
 func (b *backend) Set(name string, value any) error {
 	group, property, _ := strings.Cut(name, ".")
 	return b.use(func() error {
-		for el := range gstkit.Find[any](b.sink, gstkit.Upstream) {
-			if groupOf(el) == group {
+		for found, el := range b.groups {
+			if found == group {
 				return el.Set(property, value)
 			}
 		}

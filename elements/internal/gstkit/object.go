@@ -176,6 +176,14 @@ type PropertyInfo struct {
 	Live        bool
 }
 
+// Property describes one property, inherited or not.
+func (o Object) Property(name string) (info PropertyInfo, exists bool) {
+	if spec := o.findProperty(name); spec != nil {
+		return describe(spec), true
+	}
+	return info, false
+}
+
 // Properties describes the properties that the element's own class adds.
 func (o Object) Properties() []PropertyInfo {
 	var count C.guint

@@ -63,6 +63,8 @@ type Control struct {
 	Title, Unit, Example string
 	// UnitNow is for a value whose unit depends on the stream.
 	UnitNow func() string
+	// ValueNow is for a property whose 0 stands for a value found in the stream. It gives that, or nil to hide the control.
+	ValueNow func() any
 	// Modes are the values of the element's property "mode" in which this one has an effect.
 	Modes []string
 	// Below names a property that must be higher than this one.

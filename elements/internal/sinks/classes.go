@@ -21,6 +21,7 @@ var Classes = []gstkit.Class{
 		Kind:        "Sink/Network/Video",
 		Description: "Serves one H.264 encode to browsers by WHEP, with the camera's console and JSON API",
 		Pads:        []gstkit.PadTemplate{{Name: "sink", Sink: true, Caps: anyH264}},
+		Panel:       "Video",
 		New:         gstkit.AsSink(newWebRTCSink),
 	},
 }

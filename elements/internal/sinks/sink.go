@@ -24,6 +24,7 @@ type sink struct {
 	el       *gstkit.Element
 	protocol string
 	settings settings
+	rate     *rateControl
 	open     atomic.Pointer[output] // nil in NULL
 
 	unsynced bool // sync was turned off for a live source
@@ -60,7 +61,8 @@ func newSink(el *gstkit.Element, protocol string, port int, path string) *sink {
 	gstkit.Var(el, &e.Access.NoAuth, "no-auth", "Allow an address that is not loopback to have no token")
 	gstkit.Var(el, &e.CertFile, "tls-cert", "PEM certificate chain, to serve with TLS")
 	gstkit.Var(el, &e.KeyFile, "tls-key", "PEM private key of the certificate")
-	gstkit.Var(el, &s.settings.publish, "publish", "rtsp:// or WHIP URL of a media server to send the stream to as well").Secret()
+	gstkit.Var(el, &s.settings.publish, "publish", "rtsp://, WHIP or rtp:// URL to send the stream to as well; several with spaces").Secret()
+	s.rate = newRateControl(el)
 	gstkit.ReadOnly(el, "url", "Address for viewers, from READY upwards", s.url)
 	gstkit.ReadOnly(el, "stats", "Counts of viewers and frames", func() gstkit.Structure { return statsStructure(s.stats()) })
 	return s
@@ -72,7 +74,7 @@ func (s *sink) openWith(serve func(*output, settings) error) error {
 	feed := stream.NewFeed(stream.Options{RequestKeyframe: func() { s.el.RequestKeyframe() }, Warn: s.el.Warn})
 	out := &output{feed: feed, closers: []func(){feed.Close}}
 	err := serve(out, settings)
-	if err == nil && settings.publish != "" {
+	if err == nil && strings.TrimSpace(settings.publish) != "" {
 		var publisher *publish.Publisher
 		if publisher, err = publish.Start(feed, settings.publish, settings.ice); err == nil {
 			out.closers = append(out.closers, publisher.Close)
@@ -100,6 +102,7 @@ func (s *sink) Start() error {
 }
 
 func (s *sink) Stop() {
+	s.rate.stop()
 	if s.unsynced {
 		s.unsynced = s.el.Set("sync", true) != nil
 	}
@@ -137,6 +140,7 @@ func (s *sink) Render(buffer gstkit.Buffer, runningTime time.Duration) error {
 		age = max(now-runningTime, 0)
 	}
 	feed := s.open.Load().feed
+	defer s.rate.steer(feed) // after the frame has left
 	return buffer.Read(func(data []byte) error {
 		// One bad buffer should not stop a camera; a run of them is warned of once.
 		err := feed.Write(data, runningTime, age)
@@ -164,6 +168,7 @@ func (s *sink) stats() stream.Stats {
 		stats = out.feed.Stats()
 	}
 	stats.Protocol = s.protocol
+	stats.TargetBitrate, stats.MaxBitrate = int(s.rate.target.Load()), int(s.rate.ceiling.Load())
 	return stats
 }
 
@@ -178,6 +183,7 @@ func statsStructure(s stream.Stats) gstkit.Structure {
 		"dropped-viewers", s.DroppedViewers,
 		"frame-rate", s.FrameRate,
 		"bitrate", s.Bitrate,
+		"target-bitrate", uint64(s.TargetBitrate),
 		"delay", uint64(s.Delay),
 		"publishing", s.Publishing,
 	)
