@@ -22,10 +22,12 @@ const noClock = -1
 type logicSample struct {
 	el       *gstkit.Element
 	settings logic.Config
+	active   logic.Config // as they were at Start
 
 	sampler *logic.Sampler
 	words   []byte
 	discont bool // owed to the next buffer
+	resumed bool // the next input continues a capture, though it is marked Discont
 	toSkip  int  // bytes before the next whole sample
 
 	bytesIn, bytesOut atomic.Int64
@@ -58,21 +60,38 @@ func (l *logicSample) Start() (err error) {
 	}
 	l.bytesIn.Store(0)
 	l.bytesOut.Store(0)
+	l.active, l.toSkip = config, config.Skip
+	config.Skip = 0 // the sampler would skip again after a pause
 	l.sampler, err = logic.NewSampler(config)
 	return err
 }
 
-func (l *logicSample) Stop() { l.sampler, l.words, l.discont, l.toSkip = nil, nil, false, 0 }
+func (l *logicSample) Stop() { l.sampler, l.words, l.discont, l.resumed = nil, nil, false, false }
 
 // DownstreamEvent passes a gap on without its size, which counts samples and not words.
 func (l *logicSample) DownstreamEvent(_ *gstkit.Pad, event gstkit.Event) (consumed bool, err error) {
 	if _, consumed = loss.Bytes(event); consumed {
 		l.el.SendDownstream(loss.Event(0))
 	} else if offset, ok := loss.ResumesAt(event); ok {
-		l.el.SendDownstream(loss.Resumption(-1))
-		l.toSkip, consumed = loss.RestOfWord(offset, gstkit.Load(l.el, &l.settings).Unit), true
+		l.el.SendDownstream(loss.Resumption(l.resumeAt(offset)))
+		consumed = true
 	}
 	return consumed, nil
+}
+
+// resumeAt prepares for input from an offset, and returns that of the next word, or -1.
+func (l *logicSample) resumeAt(offset int64) int64 {
+	c := l.active
+	past := offset - int64(c.Skip)
+	l.resumed, l.toSkip = true, loss.RestOfWord(past, c.Unit)
+	switch {
+	case offset >= 0 && past <= 0:
+		l.toSkip = int(-past)
+		return 0
+	case offset < 0 || c.Edge != logic.NoClock: // the edges that were dropped cannot be counted
+		return -1
+	}
+	return (past + int64(l.toSkip)) / int64(c.Unit) * int64(c.WordSize())
 }
 
 // Extent scales the input's length by what has been made of it so far.
@@ -98,7 +117,11 @@ func (l *logicSample) Chain(_ *gstkit.Pad, in gstkit.Buffer) error {
 	if in.Has(gstkit.Discont) {
 		l.sampler.Reset()
 		l.discont = true
+		if !l.resumed {
+			l.toSkip = l.active.Skip
+		}
 	}
+	l.resumed = false
 	err := in.Read(func(samples []byte) error {
 		skipped := min(l.toSkip, len(samples))
 		l.toSkip -= skipped
