@@ -205,7 +205,7 @@ func shareLink(a, b string) bool {
 
 // finish sends what an input's end has set free, and ends the stream after both.
 func (m *dualCCDMerge) finish(other dualccd.Sensor) error {
-	if err := m.drain(); err != nil && !isFlow(err) {
+	if err := gstkit.WithoutFlow(m.drain()); err != nil {
 		return err
 	}
 	if !m.inputs[other].ended && m.el.Pad(sensorPads[other]).Linked() {
@@ -244,8 +244,8 @@ func (m *dualCCDMerge) Chain(pad *gstkit.Pad, buffer gstkit.Buffer) error {
 	if err == nil {
 		err = m.awaitRoom(pad)
 	}
-	if isFlow(err) && m.flushDue[own].Load() {
-		return nil // its source must go on, should it refuse the seek
+	if m.flushDue[own].Load() {
+		return gstkit.WithoutFlow(err) // its source must go on, should it refuse the seek
 	}
 	return err
 }

@@ -1,7 +1,6 @@
 package filters
 
 import (
-	"errors"
 	"fmt"
 	"math/bits"
 	"time"
@@ -43,11 +42,6 @@ var framesPerPeriod = map[dualccd.Mode]gstkit.Fraction{
 	dualccd.HDR:        {Num: 1, Den: 1},
 	dualccd.Interleave: {Num: 2, Den: 1},
 	dualccd.PIV:        {Num: 3, Den: 2},
-}
-
-func isFlow(err error) bool {
-	_, ok := errors.AsType[gstkit.Flow](err)
-	return ok
 }
 
 func sameFormat(a, b *gstkit.VideoInfo) bool {

@@ -236,7 +236,7 @@ static gboolean any_caps_query(GstPad *pad, GstObject *parent, GstQuery *query) 
 
 void kit_accept_any(GstPad *pad) { gst_pad_set_query_function(pad, any_caps_query); }
 
-static gboolean is_stopping(GstObject *element) {
+gboolean kit_is_stopping(GstObject *element) {
   gboolean stopping = FALSE;
   for (GstObject *each = gst_object_ref(element), *parent; each; each = parent) {
     GST_OBJECT_LOCK(each);
@@ -254,13 +254,13 @@ static G_DEFINE_QUARK(camtap-chain-function, chain_function)
  * The source would post that as an error. A true error has its own message. */
 static GstFlowReturn hooked_chain(GstPad *pad, GstObject *parent, GstBuffer *buffer) {
   GstFlowReturn result = ((GstPadChainFunction)g_object_get_qdata(G_OBJECT(pad), chain_function_quark()))(pad, parent, buffer);
-  return result < GST_FLOW_OK && result != GST_FLOW_EOS && is_stopping(parent) ? GST_FLOW_FLUSHING : result;
+  return result < GST_FLOW_OK && result != GST_FLOW_EOS && kit_is_stopping(parent) ? GST_FLOW_FLUSHING : result;
 }
 
 /* For the same reason, only caps are refused then: a buffer must never follow caps that were not taken. */
 static gboolean hooked_event(GstPad *pad, GstObject *parent, GstEvent *event) {
   gboolean is_caps = GST_EVENT_TYPE(event) == GST_EVENT_CAPS;
-  return kitEvent(pad, parent, event) || (GST_PAD_IS_SINK(pad) && !is_caps && is_stopping(parent));
+  return kitEvent(pad, parent, event) || (GST_PAD_IS_SINK(pad) && !is_caps && kit_is_stopping(parent));
 }
 
 void kit_hook_pad(GstPad *pad, gboolean node) {

@@ -15,6 +15,7 @@ typedef enum { KIT_NODE, KIT_SOURCE, KIT_FILTER, KIT_INSPECTOR, KIT_SINK } KitBa
 /* class.c */
 GType kit_register_type(const char *name, KitBase base);
 void kit_accept_any(GstPad *pad);
+gboolean kit_is_stopping(GstObject *element);
 void kit_hook_pad(GstPad *pad, gboolean node);
 GstStateChangeReturn kit_parent_change_state(GstElement *element, GstStateChange change);
 void kit_set_handle(GstMiniObject *object, GQuark key, guintptr handle);

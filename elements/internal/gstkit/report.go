@@ -29,6 +29,18 @@ const (
 
 func (f Flow) Error() string { return C.GoString(C.gst_flow_get_name(C.GstFlowReturn(f))) }
 
+// WithoutFlow returns err, or nil if that is only a [Flow].
+func WithoutFlow(err error) error {
+	if _, isFlow := errors.AsType[Flow](err); isFlow {
+		return nil
+	}
+	return err
+}
+
+// Stopping reports whether the element, or a bin round it, is on its way to READY. Neighbours that
+// are half stopped refuse data, so a [Flow] is then no fault.
+func (el *Element) Stopping() bool { return C.kit_is_stopping(cast[C.GstObject](el.c)) != 0 }
+
 func flowError(result C.GstFlowReturn) error {
 	if result >= C.GST_FLOW_OK {
 		return nil

@@ -1,6 +1,7 @@
 package parsers_test
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -79,6 +80,7 @@ func TestAPauseDropsItsFramesAndLosesNoStep(t *testing.T) {
 	frames := randomFrames(grey14, 6)
 	for chain, encoder := range map[string]wire.Encoder{
 		"cmosparse": bus, "logicsample unit=2 ! cmosparse": bus, "rawparse width=21 height=6": raw.Encoder{},
+		"logicsample unit=2 ! rawparse width=21 height=6": raw.Encoder{},
 	} {
 		capture := encode(t, encoder, frames...)
 		period := len(capture) / len(frames)
@@ -98,9 +100,40 @@ func TestAPauseDropsItsFramesAndLosesNoStep(t *testing.T) {
 	}
 }
 
+func TestLogicSampleTellsWhereItsWordsResume(t *testing.T) {
+	const header = 5
+	frames := randomFrames(grey14, 3)
+	plain, clocked := make([]byte, header), make([]byte, header)
+	for word := range slices.Chunk(encode(t, raw.Encoder{}, frames...), 2) {
+		plain = append(plain, 0xFF, word[0], word[1], 0xFF)
+		clocked = append(clocked, 0, 0, 0, 0, 1, word[0], word[1], 0)
+	}
+	period := (len(plain) - header) / len(frames)
+	for _, c := range []struct {
+		capture               []byte
+		clock, dropped, first int
+	}{
+		{plain, -1, header - 2, 0}, {plain, -1, header + 2, 1}, {plain, -1, header + period, 1}, {plain, -1, header + period + 30, 2},
+		{clocked, 0, header, 0},
+	} {
+		p, send := liveFIFO(t, fmt.Sprintf("logicsample unit=4 skip=%d channels=8-23 clock=%d ! rawparse width=21 height=6", header, c.clock))
+		send(c.capture[:1])
+		p.To(gstkit.Paused)
+		send(c.capture[1 : c.dropped-1])
+		send(c.capture[c.dropped-1 : c.dropped])
+		p.To(gstkit.Playing)
+		send(c.capture[c.dropped:])
+		for i := c.first; i < len(frames); i++ {
+			expectPixels(t, []gsttest.Sample{p.Next("out")}, frames[i:i+1], false)
+		}
+	}
+}
+
 func TestARestartDropsWhatHasWaitedInAFIFO(t *testing.T) {
 	frames := randomFrames(grey14, 5)
-	for chain, encoder := range map[string]wire.Encoder{"cmosparse on-damage=error": bus, "rawparse width=21 height=6": raw.Encoder{}} {
+	for chain, encoder := range map[string]wire.Encoder{
+		"cmosparse on-damage=error": bus, "rawparse width=21 height=6": raw.Encoder{}, "logicsample ! rawparse width=21 height=6": raw.Encoder{},
+	} {
 		capture := encode(t, encoder, frames...)
 		period := len(capture) / len(frames)
 		p, send := liveFIFO(t, chain)
@@ -175,6 +208,19 @@ func TestAFrameHasTheMetasOfTheBufferItBeganIn(t *testing.T) {
 		if sample.Facts.Value("piece") != 2*i || sample.Facts.Value("damaged") != false {
 			t.Errorf("frame %d has %v", i, sample.Facts)
 		}
+	}
+}
+
+func TestFramesThatWereHeldForTheDurationKeepTheirOwnMetas(t *testing.T) {
+	capture := encode(t, bus, randomFrames(grey14, 4)...)
+	registerTestElements(t)
+	p := gsttest.Play(t, "filesrc location=%s blocksize=%d ! numberbuffers ! cmosparse ! "+appsink, testenv.WriteFile(t, "capture", capture), len(capture)/8)
+	var pieces []any
+	for _, sample := range p.Collect("out") {
+		pieces = append(pieces, sample.Facts.Value("piece"))
+	}
+	if !slices.Equal(pieces, []any{0, 2, 4, 6}) {
+		t.Errorf("the frames have the metas of the buffers %v", pieces)
 	}
 }
 

@@ -16,13 +16,20 @@ const (
 // is played. A player asks for the duration at the first frame, and no more bytes come until it plays.
 type lookAhead struct {
 	active bool
-	pieces [][]byte
+	pieces []heldPiece
 	size   int
-	metas  gstkit.Buffer // of the first buffer
+}
+
+// heldPiece is a copy of a buffer, as its source may have only a few.
+type heldPiece struct {
+	data  []byte
+	metas gstkit.Buffer
 }
 
 func (l *lookAhead) drop() {
-	l.metas.Release()
+	for _, piece := range l.pieces {
+		piece.metas.Release()
+	}
 	*l = lookAhead{}
 }
 
@@ -35,13 +42,9 @@ func (p *parser) beginLookAhead() error {
 }
 
 func (p *parser) lookAt(buffer gstkit.Buffer) error {
-	l, piece := &p.look, buffer.Bytes()
-	if l.size == 0 {
-		l.metas.Release()
-		l.metas = buffer.Metas()
-	}
-	l.pieces, l.size = append(l.pieces, piece), l.size+len(piece)
-	_, err := p.decoder.Write(piece)
+	l, piece := &p.look, heldPiece{buffer.Bytes(), buffer.Metas()}
+	l.pieces, l.size = append(l.pieces, piece), l.size+len(piece.data)
+	_, err := p.decoder.Write(piece.data)
 	if err != nil || l.size >= mostLookBytes || l.size >= leastLookBytes && p.decoder.Stats().Frames >= leastLookFrames {
 		return p.endLookAhead(false) // which meets any error again, after the frames before it
 	}
@@ -56,15 +59,15 @@ func (p *parser) endLookAhead(inputEnded bool) error {
 	if inputEnded && p.decoder.Close() == nil {
 		p.seeking.index.finish()
 	}
-	pieces, metas := p.look.pieces, p.look.metas
-	defer metas.Release()
+	held := p.look
+	defer held.drop()
 	p.look = lookAhead{}
 	if err := p.cancelLookAhead(); err != nil {
 		return err
 	}
 	p.el.ExtentChanged()
-	for _, piece := range pieces {
-		if err := p.decode(piece, gstkit.NoTime, metas); err != nil {
+	for _, piece := range held.pieces {
+		if err := p.decode(piece.data, gstkit.NoTime, piece.metas); err != nil {
 			return err
 		}
 	}

@@ -104,17 +104,18 @@ func (p *parser) giveUpSeeking() error {
 	return p.endLookAhead(false)
 }
 
+// DownstreamEvent refuses no event because downstream took no more frames.
 func (p *parser) DownstreamEvent(_ *gstkit.Pad, event gstkit.Event) (consumed bool, err error) {
 	switch event.Type() {
 	case gstkit.EventStreamStart:
 		err = p.endLookAhead(false)
 		p.src.startStream()
 		p.aux.startStream()
-		return true, withoutFlow(err)
+		return true, gstkit.WithoutFlow(err)
 	case gstkit.EventCaps:
 		return true, nil
 	case gstkit.EventSegment:
-		return true, withoutFlow(p.setSegment(event.Segment()))
+		return true, gstkit.WithoutFlow(p.setSegment(event.Segment()))
 	case gstkit.EventGap:
 		return !p.src.segmentSent, nil
 	case gstkit.EventCustomDownstream:
@@ -146,19 +147,12 @@ func (p *parser) flushInput() (err error) {
 	return err
 }
 
-// withoutFlow is for an event, which must not be refused because downstream took no more frames.
-func withoutFlow(err error) error {
-	if _, isFlow := errors.AsType[gstkit.Flow](err); isFlow {
-		return nil
-	}
-	return err
-}
-
 // fail reports what the last frames met, as no buffer is left to carry it upstream.
 func (p *parser) fail(err error) {
-	if errors.Is(err, gstkit.ErrNotLinked) || errors.Is(err, gstkit.ErrNotNegotiated) {
+	refused := errors.Is(err, gstkit.ErrNotLinked) || errors.Is(err, gstkit.ErrNotNegotiated)
+	if refused && !p.el.Stopping() {
 		p.el.Fail(fmt.Errorf("the frames cannot be sent on: %v", err)) //nolint:errorlint // it is no longer a flow
-	} else if withoutFlow(err) != nil {
+	} else if gstkit.WithoutFlow(err) != nil {
 		p.el.Fail(err)
 	}
 }
