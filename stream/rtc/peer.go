@@ -10,10 +10,12 @@ import (
 	"github.com/pion/ice/v4"
 	"github.com/pion/interceptor"
 	"github.com/pion/logging"
+	"github.com/pion/rtcp"
 	"github.com/pion/sdp/v3"
 	"github.com/pion/webrtc/v4"
 
 	"github.com/camtap/camtap/stream"
+	"github.com/camtap/camtap/stream/internal/senderreport"
 	"github.com/camtap/camtap/stream/internal/serve"
 )
 
@@ -145,7 +147,7 @@ func (p *peer) run(viewer *stream.Viewer, warn func(error)) error {
 		}
 		return errNoConnection
 	}
-	video := newVideoSender(viewer, p.sender.GetParameters(), p.track.WriteRTP, p.WriteRTCP)
+	video := newVideoSender(viewer, p.sender.GetParameters(), p.track.WriteRTP)
 	listening.Go(func() {
 		defer serve.Recover(warn)
 		for {
@@ -156,5 +158,5 @@ func (p *peer) run(viewer *stream.Viewer, warn func(error)) error {
 			video.hear(packets)
 		}
 	})
-	return viewer.Send(p.ctx, video.write)
+	return senderreport.Send(p.ctx, viewer, video.write, func(report rtcp.Packet) { _ = p.WriteRTCP([]rtcp.Packet{report}) })
 }

@@ -27,8 +27,6 @@ type videoSender struct {
 	ssrc                   uint32
 	playoutID, transportID uint8 // of header extensions; 0 if not agreed
 	writeRTP               func(*rtp.Packet) error
-	writeRTCP              func([]rtcp.Packet) error
-	reports                senderReports
 
 	mu            sync.Mutex
 	history       history
@@ -36,10 +34,8 @@ type videoSender struct {
 	hearsArrivals bool // the peer reports arrivals many times a second, so its receiver reports add nothing
 }
 
-func newVideoSender(viewer *stream.Viewer, agreed webrtc.RTPSendParameters,
-	writeRTP func(*rtp.Packet) error, writeRTCP func([]rtcp.Packet) error,
-) *videoSender {
-	s := &videoSender{viewer: viewer, ssrc: uint32(agreed.Encodings[0].SSRC), writeRTP: writeRTP, writeRTCP: writeRTCP}
+func newVideoSender(viewer *stream.Viewer, agreed webrtc.RTPSendParameters, writeRTP func(*rtp.Packet) error) *videoSender {
+	s := &videoSender{viewer: viewer, ssrc: uint32(agreed.Encodings[0].SSRC), writeRTP: writeRTP}
 	// With arrival reports, loss is counted from the NACKs, so they are of use only together.
 	asksAgain := slices.ContainsFunc(agreed.Codecs, func(c webrtc.RTPCodecParameters) bool { return slices.Contains(c.RTCPFeedback, nackFeedback) })
 	for _, extension := range agreed.HeaderExtensions {
@@ -53,7 +49,8 @@ func newVideoSender(viewer *stream.Viewer, agreed webrtc.RTPSendParameters,
 	return s
 }
 
-func (s *videoSender) write(_ context.Context, packet *rtp.Packet, captured time.Time) error {
+func (s *videoSender) write(_ context.Context, packet *rtp.Packet, _ time.Time) error {
+	packet.SSRC = s.ssrc // for the sender reports
 	now := time.Now()
 	s.mu.Lock()
 	sent := sentPacket{
@@ -63,9 +60,6 @@ func (s *videoSender) write(_ context.Context, packet *rtp.Packet, captured time
 	s.history.add(sent, now)
 	s.mu.Unlock()
 	s.transmit(sent)
-	if report := s.reports.after(packet, s.ssrc, captured, now); report != nil {
-		_ = s.writeRTCP([]rtcp.Packet{report})
-	}
 	return nil
 }
 

@@ -49,14 +49,14 @@ func (s *server) OnSetup(ctx *gortsplib.ServerHandlerOnSetupCtx) (*base.Response
 		return status(base.StatusServiceUnavailable), nil, nil
 	}
 	s.sendFromAskedAddress(ctx)
-	ctx.Session.SetUserData(&player{mount: m, session: ctx.Session, video: m.stream.Desc.Medias[0], viewer: m.feed.NewViewer()})
+	ctx.Session.SetUserData(&player{mount: m, session: ctx.Session, video: m.stream.Desc.Medias[0], feedback: feedback{viewer: m.feed.NewViewer()}})
 	return status(base.StatusOK), m.stream, nil
 }
 
 // OnPlay answers PLAY.
 func (s *server) OnPlay(ctx *gortsplib.ServerHandlerOnPlayCtx) (*base.Response, error) {
 	if p, ok := ctx.Session.UserData().(*player); ok {
-		p.play()
+		p.play(ctx.Conn.NetConn())
 	}
 	return status(base.StatusOK), nil
 }

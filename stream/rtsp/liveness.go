@@ -10,7 +10,6 @@ import (
 	"github.com/bluenviron/gortsplib/v5/pkg/base"
 	"github.com/bluenviron/gortsplib/v5/pkg/headers"
 	"github.com/pion/rtcp"
-	"golang.org/x/sys/unix"
 
 	"github.com/camtap/camtap/stream"
 	"github.com/camtap/camtap/stream/internal/serve"
@@ -124,17 +123,10 @@ func (p *player) keepAlive() {
 
 // sinceAcknowledged returns how long ago the other host's TCP last answered.
 func sinceAcknowledged(conn net.Conn) time.Duration {
-	since := never
-	if socket, ok := conn.(syscall.Conn); ok {
-		if raw, err := socket.SyscallConn(); err == nil {
-			_ = raw.Control(func(fd uintptr) {
-				if info, err := unix.GetsockoptTCPInfo(int(fd), unix.IPPROTO_TCP, unix.TCP_INFO); err == nil {
-					since = time.Duration(info.Last_ack_recv) * time.Millisecond
-				}
-			})
-		}
+	if info, _, ok := tcpState(socketOf(conn)); ok {
+		return time.Duration(info.Last_ack_recv) * time.Millisecond
 	}
-	return since
+	return never
 }
 
 // udpSocket is what gortsplib needs of a UDP port.

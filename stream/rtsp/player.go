@@ -24,7 +24,7 @@ type player struct {
 	mount     *Mount
 	session   *gortsplib.ServerSession
 	video     *description.Media
-	viewer    *stream.Viewer
+	feedback  feedback
 	stop      func() // nil unless playing
 	readsRTCP bool
 
@@ -32,15 +32,17 @@ type player struct {
 	heard, sent atomic.Bool                 // from it, and video to it, since the last check
 }
 
-func (p *player) play() {
+func (p *player) play(conn net.Conn) {
 	if p.stop != nil {
 		return
 	}
 	if !p.readsRTCP {
-		listen := lossListener(p.viewer)
+		if p.session.Transport().Protocol == gortsplib.ProtocolTCP {
+			p.feedback.socket = socketOf(conn)
+		}
 		p.session.OnPacketRTCP(p.video, func(packet rtcp.Packet) {
 			p.heard.Store(true)
-			listen(packet)
+			p.feedback.hear(packet)
 		})
 		p.readsRTCP = true
 	}
@@ -56,7 +58,7 @@ func (p *player) play() {
 	})
 	running.Go(func() {
 		defer serve.Recover(p.mount.feed.Warn)
-		if err := send(ctx, p.viewer, p, p.video); !errors.Is(err, context.Canceled) {
+		if err := send(ctx, &p.feedback, p, p.video); !errors.Is(err, context.Canceled) {
 			p.session.Close()
 		}
 	})
@@ -66,25 +68,6 @@ func (p *player) pause() {
 	if p.stop != nil {
 		p.stop()
 		p.stop = nil
-	}
-}
-
-// lossListener asks for a keyframe when a receiver does, or counts more packets lost.
-func lossListener(viewer *stream.Viewer) func(rtcp.Packet) {
-	var lost int32
-	return func(packet rtcp.Packet) {
-		switch packet := packet.(type) {
-		case *rtcp.PictureLossIndication, *rtcp.FullIntraRequest:
-			viewer.ReportLoss()
-		case *rtcp.ReceiverReport:
-			for _, report := range packet.Reports {
-				total := int32(report.TotalLost<<8) >> 8 // 24 bits, signed: GStreamer starts at −1
-				if total > max(lost, 0) {
-					viewer.ReportLoss()
-				}
-				lost = total
-			}
-		}
 	}
 }
 
@@ -105,14 +88,20 @@ func (p *player) WritePacketRTCP(video *description.Media, packet rtcp.Packet) e
 
 // send writes a viewer's video, with sender reports in place of gortsplib's.
 // Those follow only keyframes, and are 10 s apart, which is as long as its own servers and players wait.
-func send(ctx context.Context, viewer *stream.Viewer, w packetWriter, video *description.Media) error {
-	return senderreport.Send(ctx, viewer, writeTo(w, video), func(report rtcp.Packet) { _ = w.WritePacketRTCP(video, report) })
+func send(ctx context.Context, f *feedback, w packetWriter, video *description.Media) error {
+	var watching sync.WaitGroup
+	defer watching.Wait()
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	watching.Go(func() { f.watchSocket(ctx) })
+	return senderreport.Send(ctx, f.viewer, writeTo(w, video, &f.written), func(report rtcp.Packet) { _ = w.WritePacketRTCP(video, report) })
 }
 
 // writeTo waits while gortsplib's queue is full, as gortsplib would drop packets from the middle of a frame.
-func writeTo(w packetWriter, video *description.Media) stream.WriteFunc {
+func writeTo(w packetWriter, video *description.Media, written *atomic.Int64) stream.WriteFunc {
 	return func(ctx context.Context, packet *rtp.Packet, _ time.Time) error {
 		packet.PayloadType = payloadType
+		written.Add(int64(len(packet.Payload)))
 		for pause := time.Millisecond / 2; ; pause = min(2*pause, 50*time.Millisecond) {
 			err := w.WritePacketRTP(video, packet)
 			if !errors.Is(err, liberrors.ErrServerWriteQueueFull{}) && !errors.Is(err, liberrors.ErrClientWriteQueueFull{}) {

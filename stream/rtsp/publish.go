@@ -17,6 +17,7 @@ import (
 func Publish(ctx context.Context, feed *stream.Feed, target *url.URL) error {
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
+	relay := &feedback{viewer: feed.NewRelay()}
 	client := &gortsplib.Client{
 		Scheme:                   target.Scheme,
 		Host:                     target.Host,
@@ -29,6 +30,7 @@ func Publish(ctx context.Context, feed *stream.Feed, target *url.URL) error {
 			conn, err := new(net.Dialer).DialContext(dialling, network, address)
 			if tcp, ok := conn.(*net.TCPConn); ok {
 				serve.LimitUnsent(tcp)
+				relay.socket = socketOf(tcp)
 				// Closing the client alone would wait for a write to a frozen server.
 				context.AfterFunc(ctx, func() { tcp.Close() })
 			}
@@ -49,8 +51,7 @@ func Publish(ctx context.Context, feed *stream.Feed, target *url.URL) error {
 	if err := client.SetupAll(address, session.Medias); err != nil {
 		return err
 	}
-	relay := feed.NewRelay()
-	client.OnPacketRTCP(session.Medias[0], lossListener(relay))
+	client.OnPacketRTCP(session.Medias[0], relay.hear)
 	if _, err := client.Record(); err != nil {
 		return err
 	}
