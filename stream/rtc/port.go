@@ -3,6 +3,7 @@ package rtc
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"net"
 	"net/netip"
 	"slices"
@@ -67,7 +68,7 @@ func bindPort(at netip.AddrPort, withTCP bool) (*port, error) {
 	return p, nil
 }
 
-// mainAddress stands loopback in for every address, as it is the one that never goes.
+// mainAddress is the main socket's. For a port on every address it is loopback, which never goes away.
 func mainAddress(bound netip.Addr) netip.Addr {
 	if bound.IsUnspecified() {
 		return netip.AddrFrom4([4]byte{127, 0, 0, 1})
@@ -139,7 +140,11 @@ func (p *port) configure(settings *webrtc.SettingEngine, withTCP bool) {
 func (p *port) followAddresses() (muxes []ice.UDPMux, taken error) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	wanted := slices.DeleteFunc(machineAddresses(), func(ip netip.Addr) bool { return !p.alsoServes(ip) })
+	addresses, err := machineAddresses()
+	if err != nil { // as when file descriptors run short; those who are watching keep their sockets
+		addresses = slices.Collect(maps.Keys(p.others))
+	}
+	wanted := slices.DeleteFunc(addresses, func(ip netip.Addr) bool { return !p.alsoServes(ip) })
 	for ip, mux := range p.others {
 		if !slices.Contains(wanted, ip) {
 			mux.Close()
@@ -183,21 +188,27 @@ func (p *port) alsoServes(ip netip.Addr) bool {
 }
 
 // machineAddresses lists the addresses of the interfaces that are up.
-func machineAddresses() []netip.Addr {
+func machineAddresses() ([]netip.Addr, error) {
 	var ips []netip.Addr
-	interfaces, _ := net.Interfaces() // with none, the main socket stands alone
+	interfaces, err := net.Interfaces()
+	if err != nil {
+		return nil, err
+	}
 	for _, link := range interfaces {
 		if link.Flags&net.FlagUp == 0 {
 			continue
 		}
-		addresses, _ := link.Addrs()
+		addresses, err := link.Addrs()
+		if err != nil {
+			return nil, err
+		}
 		for _, address := range addresses {
 			if prefix, err := netip.ParsePrefix(address.String()); err == nil {
 				ips = append(ips, prefix.Addr())
 			}
 		}
 	}
-	return ips
+	return ips, nil
 }
 
 // selfOnlyConn discards what does not come from its own address. The kernel
