@@ -163,6 +163,9 @@ func (f features) addCommand(cmd *cobra.Command) {
 	f.add(command, cmd.Aliases...)
 	addFlag := func(option *pflag.Flag) {
 		f.add(command+" --"+option.Name, option.Value.Type())
+		if option.Value.Type() == "stringArray" { // it takes all that a string does, and unlike a slice keeps commas
+			f.add(command+" --"+option.Name, "string")
+		}
 		if option.Shorthand != "" {
 			f.add(command+" --"+option.Name, "-"+option.Shorthand)
 		}

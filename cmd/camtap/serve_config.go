@@ -110,6 +110,7 @@ func setFlags(flags *pflag.FlagSet, values table, folder string) error {
 		if err != nil {
 			return fmt.Errorf("%s %w", key, err)
 		}
+		forgetEarlier(flag)
 		for _, text := range texts {
 			if slices.Contains(pathKeys, flag.Name) && text != "" && text != "-" && !filepath.IsAbs(text) && netaddress.Scheme(text) == "" {
 				text = filepath.Join(folder, text)
@@ -120,6 +121,13 @@ func setFlags(flags *pflag.FlagSet, values table, folder string) error {
 		}
 	}
 	return nil
+}
+
+// forgetEarlier empties a list, so that it is replaced like any other value. Only those of --set add up.
+func forgetEarlier(flag *pflag.Flag) {
+	if list, ok := flag.Value.(pflag.SliceValue); ok && flag.Name != "set" {
+		_ = list.Replace(nil) // an empty list cannot be wrong
+	}
 }
 
 // flagTexts turns a TOML value into what would follow the flag, once or several times.
@@ -150,6 +158,7 @@ func copyFlags(to, from *pflag.FlagSet) (err error) {
 		if list, ok := given.Value.(pflag.SliceValue); ok {
 			texts = list.GetSlice()
 		}
+		forgetEarlier(to.Lookup(given.Name))
 		for _, text := range texts {
 			err = errors.Join(err, to.Set(given.Name, text))
 		}
