@@ -138,7 +138,7 @@ func (s *Site) route(w http.ResponseWriter, r *http.Request, route string, isWHE
 	inner := r.Clone(ctx)
 	inner.URL.RawPath = ""
 	switch {
-	case path.Clean(route) == whepRoute && r.Method == http.MethodPost && s.mp4.FillsFeed():
+	case path.Clean(route) == whepRoute && r.Method == http.MethodPost && !s.mp4.LeavesRoomFor(r):
 		mp4.RefuseFull(w) // the WHEP handler counts only its own sessions
 	case isWHEP:
 		inner.URL.Path = strings.TrimPrefix(route, whepRoute)

@@ -47,11 +47,12 @@ func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	}
 }
 
-// FillsFeed reports that viewers of this endpoint have taken places, and that none is left.
-func (h *Handler) FillsFeed() bool {
+// LeavesRoomFor reports whether this endpoint's viewers leave a place for a WHEP offer.
+// An offer may name the session that it is to replace, or a full server would keep that viewer on MP4.
+func (h *Handler) LeavesRoomFor(offer *http.Request) bool {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	return len(h.sessions) > 0 && h.full()
+	return len(h.sessions) == 0 || !h.full() || h.sessions[offer.Header.Get(sessionHeader)] != nil
 }
 
 // full counts sessions too, as the feed hears of one a moment after it opens.

@@ -14,8 +14,8 @@ export async function request(url, options) {
     throw new Error("The server does not answer.");
   });
   if (response.ok) return response;
-  // The token has changed: the same address now gives the sign-in form.
-  if (response.status === 401) location.reload();
+  // The token has changed: the same address now gives the sign-in form. WHEP alone may be refused by a proxy's fault.
+  if (response.status === 401 && url !== "whep") location.reload();
   const refusal = await response.json().catch(() => ({}));
   throw new Error(refusal.error ?? `The server answered ${response.status} ${response.statusText}.`);
 }

@@ -10,12 +10,14 @@ const CHECK_MS = 1000;
  * Follows the server's state for good, through restarts and network faults.
  * @param {(state: import("./types.js").State) => void} onState
  * @param {() => void} onLost
+ * @param {() => boolean} isCrowded tells that other windows need the connection, so that this one must poll too
  */
-export function followState(onState, onLost) {
+export function followState(onState, onLost, isCrowded) {
   /** @type {EventSource | null} */
   let events = null;
   let heard = performance.now();
   let polling = false;
+  const mayListen = () => !document.hidden && !isCrowded();
 
   /** @param {import("./types.js").State} state */
   function accept(state) {
@@ -41,13 +43,13 @@ export function followState(onState, onLost) {
     polling = false;
     if (!state) return onLost();
     accept(state);
-    if (!document.hidden && !events) listen();
+    if (mayListen() && !events) listen();
   }
 
   function check() {
     const silent = !document.hidden && performance.now() - heard > SILENCE_MS;
     if (silent) onLost();
-    if (silent || document.hidden) close();
+    if (silent || !mayListen()) close();
     if (!events && !polling) poll();
   }
 

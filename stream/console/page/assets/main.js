@@ -5,6 +5,7 @@ import { CameraPanel } from "./camera.js";
 import { find, setPressed } from "./dom.js";
 import { followState } from "./feed.js";
 import { MeasurePanel } from "./measure.js";
+import { watchNeighbours } from "./neighbours.js";
 import { Player } from "./player.js";
 import { Regions } from "./regions.js";
 import { SettingsPanel } from "./settings.js";
@@ -102,4 +103,4 @@ function setUpTabs() {
 }
 
 setUpTabs();
-followState(onState, onLost);
+followState(onState, onLost, watchNeighbours(() => player.connection?.name === "MP4"));

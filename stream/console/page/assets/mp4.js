@@ -14,6 +14,7 @@ const REPORT_TIMEOUT_MS = 5000;
 export class MP4Connection {
   name = "MP4";
   frames = 0;
+  session = "";
 
   #video;
   #closing = new AbortController();
@@ -55,27 +56,26 @@ export class MP4Connection {
     this.#buffer = buffer;
     // Without no-store, a browser holds a second tab's request until the first has ended.
     const response = await request("video.mp4", { signal: this.#closing.signal, cache: "no-store" });
-    const session = response.headers.get("Camtap-Session");
-    if (!response.body || !session) throw new Error("The answer is not this server's video.");
+    this.session = response.headers.get("Camtap-Session") ?? "";
+    if (!response.body || !this.session) throw new Error("The answer is not this server's video.");
     const reader = response.body.getReader();
     const splitter = new SegmentSplitter();
     for (;;) {
       const { value } = await reader.read().catch(() => ({ value: undefined }));
       if (!value) throw new Error("The connection has ended.");
       this.#received += value.length;
-      if (performance.now() >= this.#reportDue) this.#report(session);
+      if (performance.now() >= this.#reportDue) this.#report();
       await buffer.append(splitter.push(value));
     }
   }
 
-  /** @param {string} session */
-  async #report(session) {
+  async #report() {
     const sent = performance.now();
     this.#reportDue = Infinity;
     const options = { signal: AbortSignal.timeout(REPORT_TIMEOUT_MS), referrer: "" };
-    const response = await fetch(`video.mp4/${session}?received=${this.#received}`, options).catch(() => null);
+    const response = await fetch(`video.mp4/${this.session}?received=${this.#received}`, options).catch(() => null);
     this.#reportDue = sent + REPORT_MS;
-    // The server's figure includes the report's own journey, which is at most the whole round trip.
+    // The server's figure includes the report's own journey, about half of the round trip.
     if (response?.ok) this.#arrivalDelay = Math.max(0, Number(response.headers.get("Camtap-Delay")) - (performance.now() - sent) / 2);
   }
 }

@@ -191,7 +191,7 @@ export class Player {
   #choose() {
     const webrtc = this.#webrtc, mp4 = this.#mp4;
     if (webrtc.isDue(mp4.current?.frames || this.resting ? LONGEST_SPARE_RETRY_MS : LONGEST_RETRY_MS)) {
-      webrtc.begin(new WebRTCConnection(() => this.#choose(), (problem) => webrtc.fail(problem)));
+      webrtc.begin(new WebRTCConnection(mp4.current?.session ?? "", () => this.#choose(), (problem) => webrtc.fail(problem)));
     }
     // A hidden tab gives up its connection, as a browser allows only six to a server.
     if (document.hidden || !this.#needsMP4) mp4.close();

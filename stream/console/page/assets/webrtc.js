@@ -39,13 +39,14 @@ export class WebRTCConnection {
   #onFail;
 
   /**
+   * @param {string} replaced the MP4 session whose place on the server this may take, or ""
    * @param {() => void} onStream
    * @param {(problem: string) => void} onFail
    */
-  constructor(onStream, onFail) {
+  constructor(replaced, onStream, onFail) {
     /** @param {string} problem */
     this.#onFail = (problem) => this.#closed || onFail(problem);
-    this.#negotiate().then(() => this.#closed || onStream(), (error) => this.#onFail(messageOf(error)));
+    this.#negotiate(replaced).then(() => this.#closed || onStream(), (error) => this.#onFail(messageOf(error)));
   }
 
   get connected() {
@@ -85,7 +86,8 @@ export class WebRTCConnection {
     if (this.#session) endSession(this.#session);
   }
 
-  async #negotiate() {
+  /** @param {string} replaced */
+  async #negotiate(replaced) {
     if (!window.RTCPeerConnection) throw new Error("It is switched off in this browser.");
     const peer = new RTCPeerConnection({ bundlePolicy: "max-bundle" });
     this.#peer = peer;
@@ -99,7 +101,8 @@ export class WebRTCConnection {
     // The server learns this side's address from its connectivity checks, so no candidates are sent.
     const offer = await peer.createOffer();
     await peer.setLocalDescription(offer);
-    const response = await request("whep", { method: "POST", headers: { "Content-Type": "application/sdp" }, body: offer.sdp });
+    const headers = { "Content-Type": "application/sdp", "Camtap-Session": replaced };
+    const response = await request("whep", { method: "POST", headers, body: offer.sdp });
     this.#session = new URL(response.headers.get("Location") ?? "", response.url).href;
     if (this.#closed) return endSession(this.#session);
     await peer.setRemoteDescription({ type: "answer", sdp: await response.text() });
