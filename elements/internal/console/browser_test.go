@@ -8,7 +8,6 @@ import (
 	"image/png"
 	"math"
 	"net/http"
-	"net/url"
 	"os"
 	"path/filepath"
 	"slices"
@@ -29,7 +28,7 @@ func TestBrowserShowsTheSceneAndCommandsTheCamera(t *testing.T) {
 	}
 	r := play(t, eightBit+imaging+encoding+sink+"path=/front")
 	page := browsertest.Open(t, r.url)
-	awaitStreet(t, page, false)
+	awaitStreet(t, page, byWebRTC, false)
 
 	if _, unit := probe(t, page, onPlate); unit != "counts" {
 		t.Errorf("a stream with no temperature scale reads in %s", unit)
@@ -44,7 +43,7 @@ func TestBrowserShowsTheSceneAndCommandsTheCamera(t *testing.T) {
 	page.Click(`[data-command=flip] select`)
 	page.Do(chromedp.KeyEvent("v\r"))
 	page.WaitForText(`[data-command=flip] output`, "Done")
-	awaitStreet(t, page, true)
+	awaitStreet(t, page, byWebRTC, true)
 
 	enter(page, "#command-filter", "polarity")
 	page.Click(`[data-command=polarity] button[value=black-hot]`)
@@ -112,7 +111,7 @@ func TestBrowserMeasures(t *testing.T) {
 	}
 	r := play(t, radiometric+imaging+encoding+sink)
 	page := browsertest.Open(t, r.url)
-	page.WaitForText("#signal-badge", "Live")
+	awaitLive(t, page, byWebRTC)
 	page.WaitForText("#scale-unit", "°C")
 	if value, unit := probe(t, page, onPlate); unit != "°C" || math.Abs(value-scene.BlackbodyCelsius) > 0.3 {
 		t.Errorf("the plate reads %v %s", value, unit)
@@ -192,20 +191,16 @@ func TestBrowserNeverShowsAFrozenPictureAndReconnects(t *testing.T) {
 		page.WaitForText("#readout-max", "–")
 		page.Keep(title)
 		mend()
-		awaitStreet(t, page, false)
+		awaitStreet(t, page, byWebRTC, false)
 	}
 	outage("No signal", func() { r.Set("cable", "drop", true) }, func() { r.Set("cable", "drop", false) })
 	outage("Camera unplugged", func() { r.Set("sim", "unplugged", true) }, func() { r.Set("sim", "unplugged", false) })
 	page.WaitForText("#restart-badge", "settings sent again")
-	outage("Server unreachable", func() { r.To(gstkit.Null) }, func() {
-		address, _ := url.Parse(r.url)
-		r.Set("sink", "port", address.Port())
-		r.To(gstkit.Playing)
-	})
+	outage("Server unreachable", func() { r.To(gstkit.Null) }, r.playOnSamePort)
 
 	// Only a new session can show what changed after the restart.
 	r.expect("POST api/commands", `{"command":"flip vertical"}`, http.StatusOK, "flip")
-	awaitStreet(t, page, true)
+	awaitStreet(t, page, byWebRTC, true)
 }
 
 func TestBrowserWithLessToOffer(t *testing.T) {
@@ -214,9 +209,9 @@ func TestBrowserWithLessToOffer(t *testing.T) {
 	}
 	bare := play(t, "videotestsrc is-live=true ! video/x-raw,width=320,height=180 ! videoconvert ! "+encoding+sink)
 	page := browsertest.Open(t, bare.url)
-	page.WaitForText("#signal-badge", "Live")
+	awaitLive(t, page, byWebRTC)
 	page.WaitForText("#no-measure", "thermalmeasure")
-	page.WaitForText("#no-settings", "thermalagc")
+	page.WaitForText("#setting-groups", "Highest bit rate")
 	page.Click(`[data-panel=camera]`)
 	page.WaitForText("#no-camera", "camctl")
 	page.Keep("bare")
@@ -225,7 +220,7 @@ func TestBrowserWithLessToOffer(t *testing.T) {
 	guarded := play(t, radiometric+imaging+encoding+sink+"token=for-the-operator view-token=for-the-visitors")
 	page.Do(chromedp.Navigate(guarded.url + "?token=for-the-visitors"))
 	page.WaitForText("#role-badge", "View only")
-	page.WaitForText("#signal-badge", "Live")
+	awaitLive(t, page, byWebRTC)
 	if _, unit := probe(t, page, onPlate); unit != "°C" {
 		t.Errorf("a visitor reads %s", unit)
 	}
@@ -245,7 +240,7 @@ func TestBrowserPointsThroughACropAndTellsOfWhatItCannotKnow(t *testing.T) {
 		`thermalmeasure alarms=high=200 regions="plate spot 40 208 high=80" ! thermalagc ! videocrop top=128 right=160 ! thermalpalette ! `+
 		"videoscale ! video/x-raw,width=320,height=256 ! queue ! "+encoding+sink)
 	page := browsertest.Open(t, r.url)
-	page.WaitForText("#signal-badge", "Live")
+	awaitLive(t, page, byWebRTC)
 	page.WaitForText("#scale-unit", "°C")
 	x, y := onScreen(page, image.Pt(2*onPlate.X, 2*(onPlate.Y-128)))
 	page.Do(chromedp.MouseEvent(chromedp.MouseMoved, x, y))
@@ -262,7 +257,7 @@ func TestBrowserPointsThroughACropAndTellsOfWhatItCannotKnow(t *testing.T) {
 
 	page.Do(chromedp.Navigate(play(t, radiometric+imaging+"videoflip video-direction=180 ! "+encoding+sink).url))
 	page.WaitForText("#notices", "cannot tell where")
-	page.WaitForText("#signal-badge", "Live") // Until then the curtain takes the pointer.
+	awaitLive(t, page, byWebRTC) // Until then the curtain takes the pointer.
 	x, y = onScreen(page, size.Div(2))
 	page.Do(chromedp.MouseEvent(chromedp.MouseMoved, x, y))
 	page.WaitForText("#probe", "Cannot tell")
@@ -280,7 +275,7 @@ func TestBrowserShowsNoNumberForASaturatedPixel(t *testing.T) {
 	r := play(t, "filesrc location="+path+" ! rawvideoparse format=gray16-le width=320 height=256 ! imagefreeze is-live=true ! thermalscale ! "+
 		`thermalmeasure alarms=high=9000 regions="fire box 40 100 60 60" ! thermalagc ! thermalpalette ! `+encoding+sink)
 	page := browsertest.Open(t, r.url)
-	page.WaitForText("#signal-badge", "Live")
+	awaitLive(t, page, byWebRTC)
 	for _, part := range []string{"#readout-max", "#regions", "#alarm-log"} {
 		page.WaitForText(part, "over range")
 	}

@@ -66,9 +66,22 @@ func centredRanks(values []uint16) []float64 {
 	return ranks
 }
 
-func awaitStreet(t *testing.T, page *browsertest.Page, upsideDown bool) {
+// The ways that video comes, as the footer names them.
+const (
+	byWebRTC = "WebRTC"
+	byMP4    = "MP4"
+)
+
+// awaitLive names the way, as on a busy machine MP4 may play first, and the curtain shows for a moment when WebRTC takes over.
+func awaitLive(t *testing.T, page *browsertest.Page, way string) {
 	t.Helper()
-	page.WaitForText("#signal-badge", "Live")
+	page.WaitFor(fmt.Sprintf(`document.querySelector("#signal-badge").textContent === "Live" &&
+		/Video%s.*Delay\d+ ms/.test(document.querySelector("#health").textContent)`, way))
+}
+
+func awaitStreet(t *testing.T, page *browsertest.Page, way string, upsideDown bool) {
+	t.Helper()
+	awaitLive(t, page, way)
 	frame := page.WaitForFrame(fmt.Sprint("the street, upside down: ", upsideDown), func(picture image.Image) bool {
 		return likeness(t, picture, upsideDown) > 0.85
 	})

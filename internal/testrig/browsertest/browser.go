@@ -1,4 +1,4 @@
-// Package browsertest drives a headless Chromium for tests and benchmarks.
+// Package browsertest drives a headless Chromium for tests and benchmarks, and Firefox for tests.
 //
 // The browser gets none of the flags that ease WebRTC on loopback, so what connects here connects
 // for a user too. [Launch] returns errors, for programs; [Open] fails a test.
@@ -15,6 +15,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/chromedp/cdproto/page"
 	"github.com/chromedp/chromedp"
 )
 
@@ -31,10 +32,11 @@ var ErrNoSandbox = errors.New("the browser has no sandbox, as this user can neit
 // sandboxFailure matches what Chromium prints when the helper is missing, is not setuid, or is refused its namespaces.
 var sandboxFailure = regexp.MustCompile(`No usable sandbox|(SUID|setuid) sandbox|Failed to move to new namespace`)
 
-// Browser is one Chromium process with one tab and a profile of its own.
+// Browser is one browser process with one tab and a profile of its own.
 type Browser struct {
-	ctx  context.Context
-	stop func()
+	ctx     context.Context // Chromium's tab
+	firefox *firefox        // in its place
+	stop    func()
 
 	mu                     sync.Mutex
 	faults, failedRequests []string
@@ -71,9 +73,15 @@ func Launch(extra ...chromedp.ExecAllocatorOption) (*Browser, error) {
 	)
 	allocator, stopAllocator := chromedp.NewExecAllocator(context.Background(), append(options, extra...)...)
 	ctx, stopTab := chromedp.NewContext(allocator)
-	b := &Browser{ctx: ctx, stop: func() { stopTab(); stopAllocator() }}
+	kill := func() { stopTab(); stopAllocator() }
+	b := &Browser{ctx: ctx, stop: func() {
+		ctx, cancel := context.WithTimeout(ctx, 10*time.Second)
+		defer cancel()
+		_ = chromedp.Cancel(ctx) // kill ends a browser that would not leave by itself
+		kill()
+	}}
 	if err := chromedp.Do(ctx); err != nil {
-		b.stop()
+		kill()
 		if sandboxFailure.MatchString(err.Error()) {
 			err = fmt.Errorf("%w\n%w", ErrNoSandbox, err)
 		}
@@ -103,6 +111,12 @@ func (b *Browser) hear(message chromedp.ConsoleMessage) {
 	}
 }
 
+func (b *Browser) noteFault(text string) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.faults = append(b.faults, text)
+}
+
 // Faults lists uncaught exceptions, logged errors and breaches of the content security policy.
 func (b *Browser) Faults() []string {
 	b.mu.Lock()
@@ -111,12 +125,7 @@ func (b *Browser) Faults() []string {
 }
 
 // Close ends the browser and removes its profile.
-func (b *Browser) Close() {
-	ctx, cancel := context.WithTimeout(b.ctx, 10*time.Second)
-	defer cancel()
-	_ = chromedp.Cancel(ctx) // stop kills a browser that would not leave by itself
-	b.stop()
-}
+func (b *Browser) Close() { b.stop() }
 
 // Do runs chromedp actions in order.
 func (b *Browser) Do(steps ...chromedp.Action[chromedp.Void]) error {
@@ -124,14 +133,34 @@ func (b *Browser) Do(steps ...chromedp.Action[chromedp.Void]) error {
 	return err
 }
 
+// AddScript has Chromium run a script in each later page, before the page's own.
+func (b *Browser) AddScript(source string) error {
+	_, err := chromedp.Call(b.ctx, page.AddScriptToEvaluateOnNewDocument, page.AddScriptToEvaluateOnNewDocumentParams{Source: source})
+	return err
+}
+
 // Navigate loads a page.
-func (b *Browser) Navigate(url string) error { return b.Do(chromedp.Navigate(url)) }
+func (b *Browser) Navigate(url string) error {
+	if b.firefox != nil {
+		return b.firefox.navigate(url)
+	}
+	return b.Do(chromedp.Navigate(url))
+}
 
 // Screenshot returns the viewport as a PNG file.
-func (b *Browser) Screenshot() ([]byte, error) { return run(b, chromedp.CaptureScreenshot()) }
+func (b *Browser) Screenshot() ([]byte, error) {
+	if b.firefox != nil {
+		return b.firefox.screenshot()
+	}
+	return run(b, chromedp.CaptureScreenshot())
+}
 
 // Eval returns the value of a JavaScript expression, awaiting it if it is a promise.
-func Eval[T any](b *Browser, expression string) (T, error) {
+func Eval[T any](b *Browser, expression string) (value T, err error) {
+	if b.firefox != nil {
+		err = b.firefox.evaluate(expression, &value)
+		return value, err
+	}
 	return run(b, chromedp.Evaluate[T](expression, chromedp.EvalAwaitPromise))
 }
 
@@ -142,7 +171,10 @@ func (b *Browser) WaitFor(expression string) error {
 	})
 }
 
-func run[T any](b *Browser, action chromedp.Action[T]) (T, error) {
+func run[T any](b *Browser, action chromedp.Action[T]) (none T, _ error) {
+	if b.firefox != nil {
+		return none, errors.New("only Chromium takes chromedp actions")
+	}
 	ctx, cancel := context.WithTimeout(b.ctx, Patience)
 	defer cancel()
 	return chromedp.Run(ctx, action)

@@ -23,15 +23,27 @@ type Page struct {
 // test. It skips under -short, and when there is no Chromium.
 func Open(t testing.TB, url string) *Page {
 	t.Helper()
-	if testing.Short() {
-		t.Skip("-short leaves out the browser")
-	}
+	skipIfShort(t)
 	browser, err := Launch()
 	if errors.Is(err, ErrNoChromium) {
 		t.Skip(err)
 	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return show(t, browser, url)
+}
+
+func skipIfShort(t testing.TB) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("-short leaves out the browser")
+	}
+}
+
+func show(t testing.TB, browser *Browser, url string) *Page {
+	t.Helper()
 	p := &Page{Browser: browser, t: t}
-	p.must(err)
 	t.Cleanup(func() {
 		for _, fault := range browser.Faults() {
 			t.Errorf("the page reported: %s", fault)
