@@ -32,7 +32,8 @@ func (r result) print(name string) {
 	fmt.Printf("| %s | %.1f ms | %.1f ms | %d | %.0f ms |\n", name, milliseconds(percentile(r.delays, 50)),
 		milliseconds(percentile(r.delays, 95)), len(r.delays), milliseconds(percentile(r.joins, 50)))
 	if r.pageLoads != nil {
-		fmt.Printf("\nThe browser joins with its first WHEP request. From the start of loading the console, its first picture takes %.0f ms.\n",
+		fmt.Printf("\nBy MP4, joining includes loading the console. By WebRTC it starts with the first WHEP request;\n"+
+			"from the start of loading, the first picture takes %.0f ms.\n",
 			milliseconds(percentile(r.pageLoads, 50)))
 	}
 }
@@ -51,6 +52,7 @@ func compare(ctx context.Context, f *clip, e runLength) error {
 		{"an RTSP client's last packet, `camrtspsink`", ours, measureRTSP},
 		{"the same, gst-rtsp-server", func() (*rig, error) { return startStock(ctx, f, "paced") }, measureRTSP},
 		{"the same, gst-rtsp-server with rate control off", func() (*rig, error) { return startStock(ctx, f, "unpaced") }, measureRTSP},
+		{"display in Chromium, by the console's fallback to MP4", ours, measureChromiumByMP4},
 		{"display in Chromium, `camwebrtcsink`", ours, measureChromium},
 	} {
 		r, err := row.start()
@@ -116,12 +118,12 @@ func timeJoin(url string) (time.Duration, error) {
 	return frames[0].At.Sub(began), nil
 }
 
-// firstPicture gives the milliseconds to a frame on display, with nothing over it: from the first WHEP request, and from the start of navigation.
+// firstPicture gives the milliseconds to a frame on display, with nothing over it: from the first WHEP request if there is one, and from the start of navigation.
 const firstPicture = `new Promise((resolve) =>
 	document.querySelector("video").requestVideoFrameCallback(function check(_, {expectedDisplayTime: shown}) {
 		if (!document.querySelector("#curtain").hidden) return document.querySelector("video").requestVideoFrameCallback(check);
 		const join = performance.getEntriesByType("resource").find(({name}) => name.endsWith("/whep"));
-		resolve([shown - join.startTime, shown]);
+		resolve([shown - (join?.startTime ?? 0), shown]);
 	}))`
 
 // displayTimes gives, for some milliseconds, each frame's RTP timestamp and its time on display by the wall clock.
@@ -140,19 +142,26 @@ func measureChromium(ctx context.Context, r *rig, e runLength) (measured result,
 		return measured, err
 	}
 	defer browser.Close()
-	for range e.joins {
-		if err := errors.Join(browser.Navigate("about:blank"), sleep(ctx, warmUp/2), browser.Navigate(r.page)); err != nil {
-			return measured, err
-		}
-		after, err := browsertest.Eval[[2]float64](browser, firstPicture)
-		if err != nil {
-			return measured, err
-		}
-		measured.joins = append(measured.joins, time.Duration(after[0]*1e6))
-		measured.pageLoads = append(measured.pageLoads, time.Duration(after[1]*1e6))
+	if measured.joins, measured.pageLoads, err = timePageJoins(ctx, r, browser, e.joins); err != nil {
+		return measured, err
 	}
 	measured.delays, err = displayDelays(ctx, r, browser, e.watch)
 	return measured, err
+}
+
+// timePageJoins loads the console several times, and leaves it playing.
+func timePageJoins(ctx context.Context, r *rig, browser *browsertest.Browser, times int) (joins, pageLoads []time.Duration, _ error) {
+	for range times {
+		if err := errors.Join(browser.Navigate("about:blank"), sleep(ctx, warmUp/2), browser.Navigate(r.page)); err != nil {
+			return nil, nil, err
+		}
+		after, err := browsertest.Eval[[2]float64](browser, firstPicture)
+		if err != nil {
+			return nil, nil, err
+		}
+		joins, pageLoads = append(joins, time.Duration(after[0]*1e6)), append(pageLoads, time.Duration(after[1]*1e6))
+	}
+	return joins, pageLoads, nil
 }
 
 // displayDelays tells which frames the browser showed through a second viewer,
