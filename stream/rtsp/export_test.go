@@ -8,5 +8,5 @@ import (
 
 // ServeWithTimeouts is [Serve] with less patience.
 func ServeWithTimeouts(feed *stream.Feed, endpoint stream.Endpoint, gone, idle time.Duration) (*Mount, error) {
-	return newMount(feed, endpoint, timeouts{check: 100 * time.Millisecond, gone: gone, idle: idle})
+	return newMount(feed, endpoint, timeouts{check: 100 * time.Millisecond, gone: gone, idle: idle, write: gone})
 }

@@ -26,9 +26,11 @@ type timeouts struct {
 	// idle is how much video a player may leave unanswered, and how long a
 	// connection that is not playing may go without a request.
 	idle time.Duration
+	// write is longer than a feed waits for a frozen viewer, so that the feed counts the drop.
+	write time.Duration
 }
 
-var defaultTimeouts = timeouts{check: time.Second, gone: 8 * time.Second, idle: time.Minute}
+var defaultTimeouts = timeouts{check: time.Second, gone: 8 * time.Second, idle: time.Minute, write: 15 * time.Second}
 
 const never = 100 * 365 * 24 * time.Hour
 
@@ -116,8 +118,11 @@ func (p *player) keepAlive() {
 	report := &rtcp.ReceiverReport{SSRC: p.session.Stats().Medias[p.video].Formats[p.mount.format].LocalSSRC}
 	_ = p.session.WritePacketRTCP(p.video, report)
 	if address := p.rtpAddress.Load(); address != nil {
-		datagram, _ := report.Marshal() // fails only with too many blocks
-		_, _ = p.mount.server.rtp.WriteTo(datagram, address)
+		// A player that has an SSRC's reports from one port ignores those from another.
+		datagram, _ := (&rtcp.ReceiverReport{SSRC: ^report.SSRC}).Marshal() // fails only with too many blocks
+		s := p.mount.server
+		_ = s.rtp.SetWriteDeadline(time.Now().Add(s.timeouts.write)) // gortsplib's, from the last frame, runs out
+		_, _ = s.rtp.WriteTo(datagram, address)
 	}
 }
 

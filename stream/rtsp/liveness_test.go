@@ -2,6 +2,7 @@ package rtsp_test
 
 import (
 	"bufio"
+	"encoding/binary"
 	"fmt"
 	"io"
 	"net"
@@ -36,7 +37,9 @@ type quietPlayer struct {
 	control    net.Conn
 	rtcp       *net.UDPConn
 	serverRTCP *net.UDPAddr
-	session    string // the server's Session header
+	videoSSRC  uint32
+	session    string        // the server's Session header
+	ssrc       atomic.Uint32 // of the latest datagram on the RTP port
 	packets    atomic.Int64
 }
 
@@ -51,6 +54,11 @@ func playQuietly(t *testing.T, url, from string) *quietPlayer {
 		for datagram := make([]byte, 1500); ; p.packets.Add(1) {
 			if _, err := video.Read(datagram); err != nil {
 				return
+			}
+			if datagram[1] == byte(rtcp.TypeReceiverReport) {
+				p.ssrc.Store(binary.BigEndian.Uint32(datagram[4:]))
+			} else {
+				p.ssrc.Store(binary.BigEndian.Uint32(datagram[8:]))
 			}
 		}
 	}()
@@ -69,6 +77,7 @@ func playQuietly(t *testing.T, url, from string) *quietPlayer {
 	if err := transport.Unmarshal(header["Transport"]); err != nil {
 		t.Fatal(err)
 	}
+	p.videoSSRC = *transport.SSRC
 	p.serverRTCP = &net.UDPAddr{IP: net.ParseIP(address.Hostname()), Port: transport.ServerPorts[1]}
 	p.session = header["Session"][0]
 	id, _, _ := strings.Cut(p.session, ";")
@@ -176,6 +185,21 @@ func TestPlayerThatAnswersNoVideoIsDropped(t *testing.T) {
 	source := st.Running(t, 100)
 	playQuietly(t, serveImpatiently(t, source, 4*time.Second).URL(), "127.0.0.1")
 	awaitViewers(t, source, 0, 1)
+}
+
+// rtspsrc ends a stream half a minute after the last report that it has accepted, which is too long to wait for.
+func TestKeepAlivesGoOnAndLeaveTheVideosSSRCAlone(t *testing.T) {
+	t.Parallel()
+	source := st.NewSource(t)
+	player := playQuietly(t, serveImpatiently(t, source, time.Hour).URL(), "127.0.0.1")
+	awaitViewers(t, source, 1, 0)
+	if err := source.Next(100); err != nil {
+		t.Fatal(err)
+	}
+	st.Await(t, "keep-alives for longer than the frame's write could take", func() bool { return player.packets.Load() > 45 })
+	if player.ssrc.Load() == player.videoSSRC {
+		t.Error("reports with the video's SSRC come from two ports")
+	}
 }
 
 func TestPlayersOutlastASilentCamera(t *testing.T) {

@@ -6,7 +6,6 @@ import (
 	"net"
 	"net/netip"
 	"sync"
-	"time"
 
 	"github.com/bluenviron/gortsplib/v5"
 
@@ -16,9 +15,6 @@ import (
 // The buffers below a viewer's queue are kept small, so that a slow viewer
 // shows in the queue, where whole frames can be skipped.
 const writeQueuePackets = 128
-
-// writeTimeout is longer than a feed waits for a frozen viewer, so that the feed counts the drop.
-const writeTimeout = 15 * time.Second
 
 var servers serve.Pool[*server]
 
@@ -49,7 +45,7 @@ func startServer(at netip.AddrPort, keys serve.KeyPair, limits timeouts) (*serve
 	s.rtsp = &gortsplib.Server{
 		Handler:                  s,
 		RTSPAddress:              s.at.String(),
-		WriteTimeout:             writeTimeout,
+		WriteTimeout:             limits.write,
 		IdleTimeout:              never, // see timeouts
 		WriteQueueSize:           writeQueuePackets,
 		DisableRTCPSenderReports: true, // see send
