@@ -2,6 +2,10 @@ package stream
 
 import "time"
 
+// departureMemory is how long the limit of the last viewer outlives it. One that comes in that time is
+// probably the same, after a reload or a lost connection, and the full rate would swamp its link again.
+const departureMemory = 5 * time.Second
+
 // ReportPackets says that the packet with this sequence number is the newest that has reached the
 // viewer, and how many it has lost in all. Such reports give its [Capacity].
 func (v *Viewer) ReportPackets(sequence uint16, lost int64) {
@@ -25,9 +29,11 @@ func Capacity(floor int, feeds ...*Feed) int {
 	var anyServed bool
 	for _, f := range feeds {
 		f.mu.Lock()
+		ofAll = lowerLimit(ofAll, f.departedLimit(now))
 		for v := range f.viewers {
 			limit, served := v.link.Limit(now, floor)
 			v.leftOut.Store(!served)
+			f.lastLimit, f.lastLimitAt = limit, now
 			if ofAll = lowerLimit(ofAll, limit); served {
 				ofServed, anyServed = lowerLimit(ofServed, limit), true
 			}
@@ -38,6 +44,14 @@ func Capacity(floor int, feeds ...*Feed) int {
 		return ofServed
 	}
 	return ofAll
+}
+
+// departedLimit returns the limit of the last viewer if it has just left, or else 0.
+func (f *Feed) departedLimit(now time.Time) int {
+	if len(f.viewers) > 0 || now.Sub(f.lastLimitAt) > departureMemory {
+		return 0
+	}
+	return f.lastLimit
 }
 
 // lowerLimit takes 0 for no limit.

@@ -61,6 +61,7 @@ func (c *camera) run(length time.Duration) (rates []int) {
 // remote is a viewer behind a link.
 type remote struct {
 	*stream.Viewer
+	leave      func()
 	mu         sync.Mutex
 	conditions st.Conditions
 	path       st.Path
@@ -80,7 +81,8 @@ type arrival struct {
 // connect adds a viewer that reports at an interval: in bytes if its link drops nothing, as TCP does, else in packets.
 func (c *camera) connect(conditions st.Conditions, interval time.Duration, inBytes bool) *remote {
 	r := &remote{Viewer: c.NewViewer(), conditions: conditions, path: st.Path{Random: rand.New(rand.NewPCG(c.random.Uint64(), 0))}}
-	ctx := c.t.Context()
+	var ctx context.Context
+	ctx, r.leave = context.WithCancel(c.t.Context())
 	go func() {
 		_ = r.Send(ctx, func(ctx context.Context, packet *rtp.Packet, captured time.Time) error {
 			select {
@@ -319,6 +321,27 @@ func TestAHopelessViewerAloneGetsTheLowestRate(t *testing.T) {
 		c.run(19 * time.Second)
 		if rate := c.run(time.Second)[0]; rate != ceiling {
 			t.Errorf("20 s after the link widened, the rate is %d", rate)
+		}
+	})
+}
+
+func TestAViewerThatComesStraightBackKeepsItsRate(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		c := newCamera(t, 25)
+		viewer := c.connect(narrow(500), 100*ms, false)
+		c.run(5 * time.Second)
+		viewer.leave()
+		c.run(2 * time.Second)
+		viewer = c.connect(narrow(500), 100*ms, false)
+		if c.run(2 * time.Second); viewer.timely() < 45 {
+			t.Errorf("%d of its first 50 frames were whole and in time", viewer.timely())
+		}
+		viewer.leave()
+		c.run(time.Second)
+		c.connect(st.Conditions{}, time.Hour, false)
+		c.run(11 * time.Second)
+		if rate := c.run(time.Second)[0]; rate != ceiling {
+			t.Errorf("for a viewer that never reports, the rate stays at %d", rate)
 		}
 	})
 }

@@ -41,14 +41,16 @@ type Feed struct {
 	ctx       context.Context
 	cancel    context.CancelCauseFunc
 
-	mu         sync.Mutex
-	parser     avc.Parser
-	packetiser rtph264.Encoder
-	timeline   timeline
-	viewers    map[*Viewer]*queue
-	lastKey    time.Time // when the latest keyframe arrived
-	stats      Stats
-	rate       rateMeter
+	mu          sync.Mutex
+	parser      avc.Parser
+	packetiser  rtph264.Encoder
+	timeline    timeline
+	viewers     map[*Viewer]*queue
+	lastKey     time.Time // when the latest keyframe arrived
+	lastLimit   int       // of a viewer, at the latest [Capacity] that found one
+	lastLimitAt time.Time
+	stats       Stats
+	rate        rateMeter
 }
 
 // Frame is one coded picture. All viewers share it, so none may modify it.

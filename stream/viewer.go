@@ -99,6 +99,9 @@ func (v *Viewer) follow(ctx context.Context, send func(context.Context, *frame) 
 
 	q := &queue{ready: make(chan struct{}, 1), drop: cancel}
 	f.mu.Lock()
+	if limit := f.departedLimit(time.Now()); limit > 0 {
+		v.link.StartAt(time.Now(), limit)
+	}
 	f.viewers[v] = q
 	f.keyframes.want(joinInterval)
 	f.mu.Unlock()

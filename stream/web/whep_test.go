@@ -12,6 +12,7 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/pion/rtcp"
 
@@ -127,6 +128,13 @@ func TestLostPacketsAreResentAndPLIBringsAKeyframe(t *testing.T) {
 		t.Fatal(err)
 	}
 	st.Await(t, "a keyframe", func() bool { return client.Counts().Keyframes > before })
+}
+
+func TestSenderReportsCarryCaptureTime(t *testing.T) {
+	source := st.NewSource(t)
+	client := watch(t, serve(t, source, stream.Endpoint{}, rtc.ICE{}).URL(), st.Options{})
+	st.Await(t, "the first report", func() bool { return source.Next(100) == nil && client.Reports.Count() > 0 })
+	client.Reports.ExpectCaptureTime(t, source, time.Hour, false)
 }
 
 func TestICEOverTCP(t *testing.T) {

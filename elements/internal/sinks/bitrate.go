@@ -66,7 +66,8 @@ func newRateControl(el *gstkit.Element) *rateControl {
 	r := &rateControl{el: el, settings: rateSettings{least: defaultMinBitrate}}
 	gstkit.Var(el, &r.settings.adaptive, "adaptive-bitrate", "Lower the encoder's bit rate to what the viewers' links carry").Live()
 	gstkit.Number(el, &r.settings.least, "min-bitrate", "Lowest bit rate to adapt to, in kbit/s", 1, highestBitrate).Live()
-	gstkit.Number(el, &r.settings.most, "max-bitrate", "Bit rate on a good link, in kbit/s (0 = the encoder's own)", 0, highestBitrate).
+	// Every sink has a max-bitrate already, which holds buffers back.
+	gstkit.Number(el, &r.settings.most, "bitrate-ceiling", "Bit rate on a good link, in kbit/s (0 = the encoder's own)", 0, highestBitrate).
 		Control(gstkit.Control{Title: "Highest bit rate", Unit: "kbit/s", ValueNow: r.ceilingShown})
 	return r
 }
@@ -183,7 +184,7 @@ func (e *sharedEncoder) steer(encoder gstkit.Object) error {
 		sink.ceiling.Store(int64(ceiling))
 	}
 	if ceiling == 0 {
-		return fmt.Errorf("%s chooses its own; give it a %s, or give this sink a max-bitrate", encoder.Factory(), e.property)
+		return fmt.Errorf("%s chooses its own; give it a %s, or give this sink a bitrate-ceiling", encoder.Factory(), e.property)
 	}
 	return err
 }

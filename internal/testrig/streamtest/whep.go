@@ -27,6 +27,7 @@ type WHEPClient struct {
 	// Location is the session's URL, and Header the rest of the reply's header.
 	Location string
 	Header   http.Header
+	Reports  Reports
 }
 
 // LoopbackSettings keeps a pion peer to IPv4 loopback.
@@ -67,15 +68,32 @@ func PlayWHEP(url string, options Options) (*WHEPClient, error) {
 		mux.Close()
 	})
 	c.SendRTCP = func(packet rtcp.Packet) error { return c.Peer.WriteRTCP([]rtcp.Packet{packet}) }
-	c.Peer.OnTrack(func(track *webrtc.TrackRemote, _ *webrtc.RTPReceiver) {
+	c.Peer.OnTrack(func(track *webrtc.TrackRemote, receiver *webrtc.RTPReceiver) {
 		c.SSRC.Store(uint32(track.SSRC()))
-		ReadInOrder(track, c.receiver(options))
+		go c.readReports(receiver)
+		receive := c.receiver(options)
+		ReadInOrder(track, func(packet *rtp.Packet) {
+			c.Reports.AddRTP(packet)
+			receive(packet)
+		})
 	})
 	if err := c.negotiate(url, options); err != nil {
 		c.Close()
 		return nil, err
 	}
 	return c, nil
+}
+
+func (c *WHEPClient) readReports(receiver *webrtc.RTPReceiver) {
+	for {
+		packets, _, err := receiver.ReadRTCP()
+		if err != nil {
+			return
+		}
+		for _, packet := range packets {
+			c.Reports.AddRTCP(packet)
+		}
+	}
 }
 
 func (c *WHEPClient) negotiate(url string, options Options) error {

@@ -34,11 +34,17 @@ const (
 	restTime     = 2500 * time.Millisecond
 	acceleration = 0.028
 	fastestRise  = 0.35
+	// One report counts for longestStep at most, and for cautiousRise until the limit has grown by wellPastCapacity.
+	longestStep      = 2 * time.Second
+	cautiousRise     = 0.07
+	wellPastCapacity = 1.3
 	// unlimited is above any encoder's rate, in bits a second.
 	unlimited = 1e9
 
 	// A viewer that confirms nothing for this long, and for three of its usual intervals, is frozen.
 	frozenAfter = 1500 * time.Millisecond
+	// A viewer that has not reported after firstReportWait never will.
+	firstReportWait = 10 * time.Second
 	// A viewer whose link fails even at the lowest rate is not tried again for a time that grows between these.
 	firstRetry, lastRetry = 2 * time.Second, 5 * time.Minute
 )
@@ -58,9 +64,18 @@ type Link struct {
 	clearFor     time.Duration // since then
 	limit        float64       // 0 for none
 
+	startedAt   time.Time // of a limit that was given, and not measured
 	servedSince time.Time // zero while the viewer is left out
 	retryPause  time.Duration
 	retryAt     time.Time
+}
+
+// StartAt gives a new link the limit of one that it probably replaces.
+func (l *Link) StartAt(now time.Time, limit int) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.limit, l.capacity, l.growth = float64(limit), float64(limit)/usedShare, 1
+	l.startedAt = now
 }
 
 // Sent records a frame that was ready to be sent at the given time.
@@ -132,9 +147,13 @@ func (l *Link) raise(elapsed time.Duration) {
 		return
 	}
 	// A viewer that reports seldom gets small steps, as a wrong one lasts until its next report.
-	elapsed = min(elapsed, 2*time.Second)
+	elapsed = min(elapsed, longestStep)
 	l.clearFor += elapsed
-	l.growth *= math.Exp(min(acceleration*max(l.clearFor-restTime, 0).Seconds(), fastestRise) * elapsed.Seconds())
+	rise := min(acceleration*max(l.clearFor-restTime, 0).Seconds(), fastestRise) * elapsed.Seconds()
+	if l.growth < wellPastCapacity {
+		rise = min(rise, cautiousRise)
+	}
+	l.growth *= math.Exp(rise)
 	// The link may deliver more than was thought: when it catches up after a stall, or while its viewer is left out.
 	l.growth = max(l.growth, provedShare*l.reports.deliveryRate()/l.capacity)
 	if l.limit = l.capacity * usedShare * l.growth; l.limit > unlimited {
@@ -147,6 +166,9 @@ func (l *Link) raise(elapsed time.Duration) {
 func (l *Link) Limit(now time.Time, floor int) (limit int, served bool) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
+	if !l.reports.any() && now.Sub(l.startedAt) > firstReportWait {
+		l.limit = 0 // nothing would ever raise it
+	}
 	if l.limit > 0 {
 		limit = max(int(l.limit), floor, 1)
 	}
