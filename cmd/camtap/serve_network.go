@@ -69,7 +69,7 @@ func (f *networkFlags) extend(plan *pipelines.Plan, name string) error {
 	plan.Set("web", "ice-tcp", f.iceTCP)
 	plan.Set("web", "public-address", f.publicAddress)
 	plan.Set("web", "ice-servers", f.iceServers)
-	plan.Set("web", "publish", strings.Join(f.publish, " "))
+	plan.Set("web", "publish", strings.Join(f.publish, "\n"))
 	plan.Set("web", "allow-unsafe-commands", f.allowUnsafe)
 	return nil
 }

@@ -1,6 +1,7 @@
 package publish_test
 
 import (
+	"fmt"
 	"net"
 	"net/netip"
 	"os/exec"
@@ -125,26 +126,30 @@ func TestStationIsReachedWhenTheNetworkChanges(t *testing.T) {
 	st.Await(t, "video from the new address", func() bool { return station.sender.Load() == "10.77.0.3" })
 }
 
-func TestStationGetsCaptureTimeOnTheNextPortUnlessThatIsOff(t *testing.T) {
+func TestStationGetsCaptureTimeOnTheNextPortIfThatIsSafeOrAskedFor(t *testing.T) {
 	t.Parallel()
 	if !st.InNamespace(t) {
 		return
 	}
-	with, without := startStation(t, "127.0.0.1:5600"), startStation(t, "127.0.0.1:5602")
-	for address, reports := range map[string]*st.Reports{"127.0.0.1:5601": &with.reports, "127.0.0.1:5603": &without.reports} {
-		receive(t, address, func(datagram []byte, _ netip.Addr) {
+	listen := func(host string, port int) *station {
+		s := startStation(t, fmt.Sprint(host, ":", port))
+		receive(t, fmt.Sprint(host, ":", port+1), func(datagram []byte, _ netip.Addr) {
 			if packets, err := rtcp.Unmarshal(datagram); err == nil {
-				reports.AddRTCP(packets[0])
+				s.reports.AddRTCP(packets[0])
 			}
 		})
+		return s
 	}
-	other := st.Running(t, 100)
-	start(t, other, "rtp://127.0.0.1:5602?rtcp=off")
-	without.Expect(t, 3)
-	source := startSilent(t, "rtp://127.0.0.1")
-	with.reports.ExpectCaptureTime(t, source, time.Hour, true)
-	with.reports.ExpectCaptureTime(t, source, time.Minute, false)
-	if count := without.reports.Count(); count > 0 {
-		t.Errorf("%d reports with rtcp=off", count)
+	without := []*station{listen("127.0.0.1", 5600), listen("127.0.0.1", 5602)}
+	start(t, st.Running(t, 100), "rtp://127.0.0.1 rtp://127.0.0.1:5602?rtcp=off")
+	for target, with := range map[string]*station{"127.0.0.2:5600?rtcp=on": listen("127.0.0.2", 5600), "127.0.0.2:5602": listen("127.0.0.2", 5602)} {
+		source := startSilent(t, "rtp://"+target)
+		with.reports.ExpectCaptureTime(t, source, time.Hour, true)
+		with.reports.ExpectCaptureTime(t, source, time.Minute, false)
+	}
+	for _, s := range without {
+		if s.Expect(t, 3); s.reports.Count() > 0 {
+			t.Errorf("%s got %d reports", s.address, s.reports.Count())
+		}
 	}
 }

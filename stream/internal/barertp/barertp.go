@@ -22,10 +22,8 @@ import (
 )
 
 const (
-	defaultPort = "5600"
+	stationPort = 5600
 	payloadType = 96
-	// withoutRTCP is for a station that takes anything on the next port for video, as Mission Planner does on 5601.
-	withoutRTCP = "rtcp=off"
 )
 
 // Station is where the packets go.
@@ -36,11 +34,13 @@ type Station struct {
 
 // Parse reads an rtp:// URL. Its error does not quote it.
 func Parse(address *url.URL) (Station, error) {
-	port := cmp.Or(address.Port(), defaultPort)
+	port := cmp.Or(address.Port(), strconv.Itoa(stationPort))
 	number, err := strconv.Atoi(port)
+	// Mission Planner takes any packet on 5601 for a second video, so reports go there only on request.
+	withRTCP, knownOption := map[string]bool{"": number != stationPort, "rtcp=on": true, "rtcp=off": false}[address.RawQuery]
 	switch {
-	case address.User != nil || address.Path != "" && address.Path != "/" || address.RawQuery != "" && address.RawQuery != withoutRTCP:
-		return Station{}, errors.New("must be rtp://HOST:PORT, with no user, no path and no option but ?" + withoutRTCP)
+	case address.User != nil || address.Path != "" && address.Path != "/" || !knownOption:
+		return Station{}, errors.New("must be rtp://HOST:PORT, with no user, no path and no option but ?rtcp=on or ?rtcp=off")
 	case strings.Contains(address.Hostname(), ":") && !strings.HasPrefix(address.Host, "["):
 		return Station{}, errors.New("must have brackets round an IPv6 address")
 	case err != nil || number < 1 || number > 65534:
@@ -48,7 +48,7 @@ func Parse(address *url.URL) (Station, error) {
 	case net.ParseIP(address.Hostname()).IsUnspecified():
 		return Station{}, errors.New("must name the station's own address, not the one that it listens on")
 	}
-	return Station{net.JoinHostPort(address.Hostname(), port), address.RawQuery != withoutRTCP}, nil
+	return Station{net.JoinHostPort(address.Hostname(), port), withRTCP}, nil
 }
 
 // Publish sends a feed until it ends, ctx ends or there is no route, and returns the cause.
