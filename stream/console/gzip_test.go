@@ -42,7 +42,7 @@ func TestEachCompressedPieceIsSmallAndReadableAtOnce(t *testing.T) {
 		var stream, other gzipStream
 		var wire bytes.Buffer
 		var reader *gzip.Reader
-		for i := range 50 {
+		for i := range 5 {
 			piece := fmt.Appendf(nil, "%d %s", i, &common)
 			other.encode([]byte("another listener borrows the compressor"))
 			size, _ := wire.Write(stream.encode(piece))

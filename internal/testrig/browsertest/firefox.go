@@ -40,8 +40,8 @@ func OpenInFirefox(t testing.TB, url string) *Page {
 	}
 	command := exec.Command(testenv.Need(t, "firefox-esr"), "--headless", "--no-remote", "--profile", home,
 		"--remote-debugging-port", "0", "--remote-allow-origins", driverOrigin)
-	// Firefox refuses to run as root among another user's files, which is how a user namespace looks to it.
-	command.Env = []string{"HOME=" + home, "TMPDIR=" + home, "PATH=" + os.Getenv("PATH"), "MOZ_HEADLESS_WIDTH=1440", "MOZ_HEADLESS_HEIGHT=900"}
+	// Firefox gets a home of its own, and no crash helper, which would outlive it.
+	command.Env = []string{"HOME=" + home, "TMPDIR=" + home, "PATH=" + os.Getenv("PATH"), "MOZ_CRASHREPORTER_DISABLE=1"}
 	command.SysProcAttr = &syscall.SysProcAttr{Setpgid: true, Pdeathsig: syscall.SIGKILL}
 	process := testenv.Start(t, command)
 	b := &Browser{stop: func() {
