@@ -67,7 +67,7 @@ type Frame struct {
 type frame struct {
 	Frame
 	payloads     [][]byte
-	payloadBytes int
+	payloadBytes int64
 	size         int
 	arrived      time.Time
 }
@@ -140,7 +140,7 @@ func (f *Feed) Write(data []byte, pts, age time.Duration) error {
 	}
 	for i, packet := range packets {
 		next.payloads[i] = packet.Payload
-		next.payloadBytes += len(packet.Payload)
+		next.payloadBytes += int64(len(packet.Payload))
 	}
 	if next.Key {
 		f.keyframes.satisfy()

@@ -65,7 +65,7 @@ func (v *Viewer) ReportLoss() {
 func (v *Viewer) Send(ctx context.Context, write WriteFunc) error {
 	var packet rtp.Packet
 	return v.follow(ctx, func(ctx context.Context, next *frame) error {
-		v.link.Sent(next.arrived, len(next.payloads), next.payloadBytes)
+		v.link.Sent(next.arrived, capacity.Amount{Packets: int64(len(next.payloads)), Video: next.payloadBytes, Written: next.payloadBytes})
 		for i, payload := range next.payloads {
 			v.sequence++
 			packet = rtp.Packet{Payload: payload, Header: rtp.Header{
@@ -86,7 +86,7 @@ func (v *Viewer) Send(ctx context.Context, write WriteFunc) error {
 func (v *Viewer) SendFrames(ctx context.Context, write func(context.Context, Frame) (int, error)) error {
 	return v.follow(ctx, func(ctx context.Context, next *frame) error {
 		written, err := write(ctx, next.Frame)
-		v.link.Sent(next.arrived, 1, written)
+		v.link.Sent(next.arrived, capacity.Amount{Packets: 1, Video: next.payloadBytes, Written: int64(written)})
 		return err
 	})
 }

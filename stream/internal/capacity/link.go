@@ -79,10 +79,10 @@ func (l *Link) StartAt(now time.Time, limit int) {
 }
 
 // Sent records a frame that was ready to be sent at the given time.
-func (l *Link) Sent(at time.Time, packets, bytes int) {
+func (l *Link) Sent(at time.Time, size Amount) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	l.ledger.add(at, packets, bytes)
+	l.ledger.add(at, size)
 }
 
 // ConfirmPackets says that the viewer has had the packet with this number, counted from 1 and cut
@@ -90,7 +90,7 @@ func (l *Link) Sent(at time.Time, packets, bytes int) {
 func (l *Link) ConfirmPackets(now time.Time, number uint16, lost int64) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	sent := l.ledger.sent.packets
+	sent := l.ledger.sent.Packets
 	l.confirm(now, sent-int64(uint16(sent)-number), inPackets, lost)
 }
 
@@ -101,7 +101,7 @@ func (l *Link) ConfirmBytes(now time.Time, total int64) {
 	l.confirm(now, total, inBytes, 0)
 }
 
-func (l *Link) confirm(now time.Time, count int64, unit func(position) int64, lost int64) {
+func (l *Link) confirm(now time.Time, count int64, unit func(Amount) int64, lost int64) {
 	waited := l.ledger.waiting(now)
 	sentAt, isNews := l.ledger.confirm(count, unit)
 	if !isNews {

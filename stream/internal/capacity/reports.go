@@ -25,7 +25,7 @@ const (
 type report struct {
 	at     time.Time
 	sentAt time.Time // of the newest frame that it confirms
-	position
+	Amount
 	lost int64 // packets, in all
 }
 
@@ -98,7 +98,7 @@ func (r *reports) interval() time.Duration {
 func (r *reports) seldom() bool { return r.interval() > time.Second }
 
 func (r *reports) loss() (lost, packets float64) {
-	packets = float64(r.last().packets - r.first().packets)
+	packets = float64(r.last().Packets - r.first().Packets)
 	return min(max(float64(r.last().lost-r.first().lost), 0), packets), packets
 }
 
@@ -117,5 +117,5 @@ func (r *reports) fallingBehind() bool {
 // deliveryRate is in bits a second.
 func (r *reports) deliveryRate() float64 {
 	lost, packets := r.loss()
-	return 8 * float64(r.last().bytes-r.first().bytes) * (1 - lost/max(packets, 1)) / r.span().Seconds()
+	return 8 * float64(r.last().Video-r.first().Video) * (1 - lost/max(packets, 1)) / r.span().Seconds()
 }

@@ -9,6 +9,10 @@ import { LiveBuffer } from "./live-buffer.js";
 
 const REPORT_MS = 250;
 const REPORT_TIMEOUT_MS = 5000;
+// A link that has narrowed needs long to deliver what TCP and proxies hold for it. A new connection starts
+// with nothing held, and at the rate that the server has learnt from the late reports.
+const TOO_LATE_MS = 2000;
+const LATE_REPORTS = 3;
 
 /** @implements {Connection} */
 export class MP4Connection {
@@ -24,6 +28,8 @@ export class MP4Connection {
   #reportDue = 0;
   /** Milliseconds from a frame's capture to its arrival here. @type {number | undefined} */
   #arrivalDelay;
+  #leastDelay = Infinity;
+  #lateReports = 0;
 
   /**
    * @param {HTMLVideoElement} video
@@ -63,6 +69,7 @@ export class MP4Connection {
     for (;;) {
       const { value } = await reader.read().catch(() => ({ value: undefined }));
       if (!value) throw new Error("The connection has ended.");
+      if (this.#lateReports >= LATE_REPORTS) throw new Error("The link is too slow for the video.");
       this.#received += value.length;
       if (performance.now() >= this.#reportDue) this.#report();
       await buffer.append(splitter.push(value));
@@ -75,7 +82,11 @@ export class MP4Connection {
     const options = { signal: AbortSignal.timeout(REPORT_TIMEOUT_MS), referrer: "" };
     const response = await fetch(`video.mp4/${this.session}?received=${this.#received}`, options).catch(() => null);
     this.#reportDue = sent + REPORT_MS;
+    if (!response?.ok) return;
     // The server's figure includes the report's own journey, about half of the round trip.
-    if (response?.ok) this.#arrivalDelay = Math.max(0, Number(response.headers.get("Camtap-Delay")) - (performance.now() - sent) / 2);
+    const delay = Math.max(0, Number(response.headers.get("Camtap-Delay")) - (performance.now() - sent) / 2);
+    this.#arrivalDelay = delay;
+    this.#leastDelay = Math.min(this.#leastDelay, delay); // a slow encoder is not the link's fault
+    this.#lateReports = delay > this.#leastDelay + TOO_LATE_MS ? this.#lateReports + 1 : 0;
   }
 }

@@ -98,7 +98,8 @@ function showHealth(state, player) {
   const delay = own && state.signal === "live" && player.playing ? connection?.delayAfter(own.delay_ms) : undefined;
   showFigure("Video", connection?.name);
   showFigure("Frame rate", own && `${fixed(own.frame_rate, 1)} fps`);
-  showFigure("Bit rate", own && bitRate(own.bit_rate));
+  const lowered = own?.target_bit_rate === own?.max_bit_rate ? "" : " (narrow link)";
+  showFigure("Bit rate", own && bitRate(own.bit_rate) + lowered);
   showFigure("Delay", delay === undefined ? undefined : `${fixed(delay, 0)} ms`);
   showFigure("Damaged frames", state?.link?.damaged);
   showFigure("Dropped frames", state?.link?.dropped);

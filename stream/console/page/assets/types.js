@@ -42,7 +42,7 @@
  * @property {Size & {depth?: number, unit: Unit, withheld?: "doubt" | "levels" | "altered"}} [picture]
  * @property {Window} [video]
  * @property {{damaged: number, dropped: number, resyncs: number}} [link]
- * @property {{viewers: number, frame_rate: number, bit_rate: number, delay_ms: number}[]} streams
+ * @property {{viewers: number, frame_rate: number, bit_rate: number, target_bit_rate?: number, max_bit_rate?: number, delay_ms: number}[]} streams
  * @property {Measurement} [measurement]
  * @property {Region[]} regions
  * @property {Limits & {hysteresis: number}} [limits]
