@@ -41,14 +41,15 @@ var trials = []trial{
 func main() {
 	quick := flag.Bool("quick", false, "measure two links, for less time")
 	only := flag.String("only", "", "measure only the links whose names hold this `text`")
+	camera := flag.String("camera", "lgc6122", "the `model` to simulate")
 	flag.Parse()
-	if err := run(*quick, *only); err != nil {
+	if err := run(*quick, *only, *camera); err != nil {
 		fmt.Fprintln(os.Stderr, "network:", err)
 		os.Exit(1)
 	}
 }
 
-func run(quick bool, only string) error {
+func run(quick bool, only, camera string) error {
 	if !streamtest.Inside() {
 		again, err := streamtest.Isolate(os.Args[1:]...)
 		if err != nil {
@@ -68,7 +69,7 @@ func run(quick bool, only string) error {
 		if quick && !t.quick || !strings.Contains(t.name, only) {
 			continue
 		}
-		if r, err := measure(t, watch); err != nil {
+		if r, err := measure(t, camera, watch); err != nil {
 			failures = errors.Join(failures, fmt.Errorf("%s: %w", t.name, err))
 		} else {
 			fmt.Printf("| %s | %s |\n", t.name, r)

@@ -16,9 +16,8 @@ import (
 )
 
 const (
-	frameRate = 50
-	// freezeMS is WebRTC's definition of a freeze: 150 ms more than the usual time between frames.
-	freezeMS     = 150 + 1000/frameRate
+	// freezeMS more than the usual time between frames is a freeze, as in WebRTC's statistics.
+	freezeMS     = 150
 	recoverLimit = time.Minute
 )
 
@@ -47,10 +46,11 @@ type shownFrame struct {
 
 // serverState is the console's account of its own stream.
 type serverState struct {
-	DelayMS float64 `json:"delay_ms"`
-	Rate    float64 `json:"bit_rate"`
-	Target  float64 `json:"target_bit_rate"`
-	Ceiling float64 `json:"max_bit_rate"`
+	FrameRate float64 `json:"frame_rate"`
+	DelayMS   float64 `json:"delay_ms"`
+	Rate      float64 `json:"bit_rate"`
+	Target    float64 `json:"target_bit_rate"`
+	Ceiling   float64 `json:"max_bit_rate"`
 }
 
 type result struct {
@@ -73,14 +73,14 @@ type rig struct {
 	browser *browsertest.Browser
 }
 
-func measure(t trial, watch time.Duration) (result, error) {
+func measure(t trial, camera string, watch time.Duration) (result, error) {
 	link, err := streamtest.NewLink()
 	if err != nil {
 		return result{}, err
 	}
 	defer link.Close()
 	server := link.OnFarHost(filepath.Join(cmp.Or(os.Getenv("CAMTAP_BUILD"), "build"), "camtap"), "serve",
-		"--camera", "lgc6122", "--http", ":8889", "--no-auth", fmt.Sprint("--adaptive-bitrate=", !t.fixed))
+		"--camera", camera, "--http", ":8889", "--no-auth", fmt.Sprint("--adaptive-bitrate=", !t.fixed))
 	server.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
 	if err := server.Start(); err != nil {
 		return result{}, err
@@ -102,7 +102,11 @@ func (r rig) run(conditions streamtest.Conditions, watch time.Duration) (measure
 		return measured, err
 	}
 	time.Sleep(3 * time.Second)
-	captureTime, err := r.calibrate()
+	before, err := r.state()
+	if err != nil {
+		return measured, err
+	}
+	captureTime, err := r.calibrate(before.DelayMS)
 	if err != nil {
 		return measured, err
 	}
@@ -112,7 +116,7 @@ func (r rig) run(conditions streamtest.Conditions, watch time.Duration) (measure
 	rates := make(chan float64)
 	go func() { rates <- r.meanRate(watch) }()
 	seen, err := r.watch(watch)
-	measured = summarise(seen, captureTime)
+	measured = summarise(seen, before.FrameRate, captureTime)
 	if measured.bitrate = <-rates; err != nil {
 		return measured, err
 	}
@@ -154,25 +158,24 @@ func (r rig) meanRate(length time.Duration) float64 {
 
 // calibrate returns the way from an RTP timestamp to the time of capture. It needs a perfect link,
 // on which a frame is received as soon as the server has it.
-func (r rig) calibrate() (func(timestamp uint32) float64, error) {
+func (r rig) calibrate(serverDelayMS float64) (func(timestamp uint32) float64, error) {
 	seen, err := r.watch(2 * time.Second)
 	if err != nil || len(seen.Frames) == 0 {
 		return nil, errors.Join(errors.New("no video on a perfect link"), err)
 	}
-	state, err := r.state()
 	sinceFirst := func(timestamp uint32) float64 { return float64(timestamp-seen.Frames[0].Timestamp) / 90 }
 	var offsets []float64
 	for _, frame := range seen.Frames {
 		offsets = append(offsets, frame.Received-sinceFirst(frame.Timestamp))
 	}
 	slices.Sort(offsets)
-	return func(timestamp uint32) float64 { return offsets[len(offsets)/2] - state.DelayMS + sinceFirst(timestamp) }, err
+	return func(timestamp uint32) float64 { return offsets[len(offsets)/2] - serverDelayMS + sinceFirst(timestamp) }, nil
 }
 
-func summarise(seen viewing, captureTime func(uint32) float64) (r result) {
+func summarise(seen viewing, frameRate float64, captureTime func(uint32) float64) (r result) {
 	previous := seen.Start
 	countGap := func(until float64) {
-		if until-previous > freezeMS {
+		if until-previous > 1000/frameRate+freezeMS {
 			r.frozenMS += until - previous
 		}
 		previous = until
