@@ -27,18 +27,24 @@ func Capacity(floor int, feeds ...*Feed) int {
 	now := time.Now()
 	var ofAll, ofServed int
 	var anyServed bool
+	var unserved []*Viewer
 	for _, f := range feeds {
 		f.mu.Lock()
 		ofAll = lowerLimit(ofAll, f.departedLimit(now))
 		for v := range f.viewers {
 			limit, served := v.link.Limit(now, floor)
-			v.leftOut.Store(!served)
 			f.lastLimit, f.lastLimitAt = limit, now
 			if ofAll = lowerLimit(ofAll, limit); served {
 				ofServed, anyServed = lowerLimit(ofServed, limit), true
+				v.leftOut.Store(false)
+			} else {
+				unserved = append(unserved, v)
 			}
 		}
 		f.mu.Unlock()
+	}
+	for _, v := range unserved {
+		v.leftOut.Store(anyServed)
 	}
 	if anyServed {
 		return ofServed

@@ -261,12 +261,12 @@ func TestTheNarrowestLinkThatCanBeServedSetsTheRate(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		c := newCamera(t, 25)
 		c.connect(narrow(2000), 100*ms, false)
-		narrowest := c.connect(narrow(600), 100*ms, false)
+		narrowest := c.connect(narrow(260), 100*ms, false) // only just enough for the lowest rate
 		c.run(10 * time.Second)
-		narrowest.set(narrow(600))
-		c.run(20 * time.Second)
-		if timely := narrowest.timely(); timely < 450 {
-			t.Errorf("%d of 500 frames were whole and in time", timely)
+		narrowest.set(narrow(260))
+		c.run(time.Minute)
+		if timely := narrowest.timely(); timely < 1350 {
+			t.Errorf("%d of 1500 frames were whole and in time", timely)
 		}
 		narrowest.set(st.Conditions{Loss: 1})
 		c.run(5 * time.Second)
@@ -283,6 +283,7 @@ func TestAHopelessViewerDoesNotDragTheRestDown(t *testing.T) {
 	}{
 		"100 kbit/s":          {narrow(100), false},
 		"100 kbit/s in bytes": {narrow(100), true},
+		"170 kbit/s":          {narrow(170), false},
 		"40% loss":            {st.Conditions{Loss: 0.4}, false},
 	} {
 		synctest.Test(t, func(t *testing.T) {

@@ -45,8 +45,6 @@ const (
 	frozenAfter = 1500 * time.Millisecond
 	// A viewer that has not reported after firstReportWait never will.
 	firstReportWait = 10 * time.Second
-	// A viewer whose link fails even at the lowest rate is not tried again for a time that grows between these.
-	firstRetry, lastRetry = 2 * time.Second, 5 * time.Minute
 )
 
 // Link is the estimate for one viewer. Its zero value has no limit. It is safe for concurrent use.
@@ -55,7 +53,7 @@ type Link struct {
 	ledger  ledger
 	reports reports
 
-	queuedSince time.Time // zero unless the latest report showed a queue
+	queued streak
 	// overloadedAt is when the link was last sent more than it delivered, and queueingThen its queue at that time.
 	overloadedAt time.Time
 	queueingThen time.Duration
@@ -64,10 +62,8 @@ type Link struct {
 	clearFor     time.Duration // since then
 	limit        float64       // 0 for none
 
-	startedAt   time.Time // of a limit that was given, and not measured
-	servedSince time.Time // zero while the viewer is left out
-	retryPause  time.Duration
-	retryAt     time.Time
+	startedAt time.Time // of a limit that was given, and not measured
+	standing  standing
 }
 
 // StartAt gives a new link the limit of one that it probably replaces.
@@ -109,17 +105,12 @@ func (l *Link) confirm(now time.Time, count int64, unit func(Amount) int64, lost
 	}
 	r := &l.reports
 	if !r.add(report{now, sentAt, l.ledger.confirmed, lost}, waited) {
-		l.queuedSince = time.Time{}
+		l.queued = streak{}
 		return
 	}
 	queueing := max(l.ledger.waiting(now)-r.roundTrip(), 0)
-	if queueing <= maxQueueing {
-		l.queuedSince = time.Time{}
-	} else if l.queuedSince.IsZero() {
-		l.queuedSince = now
-	}
-	queued := !l.queuedSince.IsZero()
-	lasting := queued && (now.Sub(l.queuedSince) >= queueingLasts || r.seldom())
+	queued := queueing > maxQueueing
+	lasting := l.queued.length(now, queued) >= queueingLasts || queued && r.seldom()
 	switch lossy := r.losesMoreThan(maxLoss); {
 	case lasting || lossy:
 		l.lower(now, queueing, lossy || r.fallingBehind())
@@ -157,7 +148,7 @@ func (l *Link) raise(elapsed time.Duration) {
 	// The link may deliver more than was thought: when it catches up after a stall, or while its viewer is left out.
 	l.growth = max(l.growth, provedShare*l.reports.deliveryRate()/l.capacity)
 	if l.limit = l.capacity * usedShare * l.growth; l.limit > unlimited {
-		l.limit, l.retryPause = 0, 0
+		l.limit, l.standing = 0, standing{}
 	}
 }
 
@@ -169,23 +160,13 @@ func (l *Link) Limit(now time.Time, floor int) (limit int, served bool) {
 	if !l.reports.any() && now.Sub(l.startedAt) > firstReportWait {
 		l.limit = 0 // nothing would ever raise it
 	}
+	carries := math.Inf(1)
 	if l.limit > 0 {
-		limit = max(int(l.limit), floor, 1)
+		limit, carries = max(int(l.limit), floor, 1), l.capacity*l.growth
 	}
-	hopeless := l.limit > 0 && l.capacity*l.growth < float64(floor)
-	switch {
-	case hopeless && !l.servedSince.IsZero():
-		// Such a viewer may look better at a higher rate: one that loses a third of any rate does.
-		if now.Sub(l.servedSince) > time.Second {
-			l.retryPause = min(max(4*l.retryPause, firstRetry), lastRetry)
-			l.retryAt = now.Add(l.retryPause)
-		}
-		l.servedSince = time.Time{}
-	case !hopeless && l.servedSince.IsZero() && (!now.Before(l.retryAt) || l.clearFor > time.Second):
-		l.servedSince = now
-	}
+	l.standing.review(now, carries/float64(floor), l.clearFor)
 	frozen := l.reports.any() && l.reports.silence(now, l.ledger.waiting(now)) > max(frozenAfter, 3*l.reports.interval())
-	return limit, !l.servedSince.IsZero() && !frozen
+	return limit, !l.standing.hopeless && !frozen
 }
 
 // RoundTrip returns the time from sending to confirmation on the empty link, or 0 before the first report.
