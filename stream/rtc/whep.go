@@ -4,9 +4,11 @@ import (
 	"errors"
 	"io"
 	"mime"
+	"net"
 	"net/http"
 	"net/url"
 	"path"
+	"strconv"
 	"strings"
 
 	"github.com/camtap/camtap/stream"
@@ -76,19 +78,33 @@ func (h *Handler) post(w http.ResponseWriter, r *http.Request) {
 	}
 }
 
-// sessionLocation is relative to the endpoint, so that it holds under a proxy's path.
+// sessionLocation is a whole path or, behind a proxy, whose path we do not know, one relative to the endpoint.
 // It repeats a token that came in the query, as such a client has no other way to show it.
 func sessionLocation(r *http.Request, id string) string {
 	endpoint, err := url.ParseRequestURI(r.RequestURI) // as it was sent, before any prefix was stripped
 	if err != nil {
 		endpoint = r.URL
 	}
-	_, name := path.Split(endpoint.Path)
+	name := endpoint.Path
+	if mayBeProxied(r) {
+		_, name = path.Split(name)
+	}
 	location := url.URL{Path: path.Join(name, id)}
 	if query := endpoint.Query(); query.Has("token") {
 		location.RawQuery = url.Values{"token": {query.Get("token")}}.Encode()
 	}
 	return location.String()
+}
+
+// mayBeProxied looks for the traces that proxies leave: a header, nginx's HTTP/1.0, or another port than ours in Host.
+func mayBeProxied(r *http.Request) bool {
+	for name := range r.Header {
+		if name == "Forwarded" || name == "Via" || name == "X-Real-Ip" || strings.HasPrefix(name, "X-Forwarded-") {
+			return true
+		}
+	}
+	own, _ := r.Context().Value(http.LocalAddrContextKey).(*net.TCPAddr)
+	return !r.ProtoAtLeast(1, 1) || own == nil || !strings.HasSuffix(r.Host, ":"+strconv.Itoa(own.Port))
 }
 
 // entityTag names the ICE session, which lasts as long as the WHEP one.

@@ -41,8 +41,8 @@ func TestSessionFromPostToDelete(t *testing.T) {
 	page := serve(t, source, stream.Endpoint{Path: "/cam", Access: tokens, MaxViewers: 1}, rtc.ICE{}).URL()
 	client := watch(t, page, st.Options{Token: "look"})
 	client.Expect(t, 5)
-	if !strings.HasPrefix(client.Location, page+"whep/") {
-		t.Fatalf("the session is at %s", client.Location)
+	if location := client.Header.Get("Location"); !strings.HasPrefix(location, "/cam/whep/") {
+		t.Fatalf("with no proxy, the session is at %s", location)
 	}
 	if _, err := st.PlayWHEP(page+"whep", st.Options{Token: "look"}); err == nil || !strings.Contains(err.Error(), "503") {
 		t.Errorf("a viewer past the limit got %v", err)
