@@ -179,3 +179,25 @@ func TestBrowserWithoutWebRTCSparesItsConnections(t *testing.T) {
 	r.Set("cable", "drop", true)
 	page.WaitForText("#curtain", "No signal")
 }
+
+func TestBrowserThatFindsNoAddressLoadsThePageAgainOnce(t *testing.T) {
+	if !streamtest.InNamespace(t) {
+		return
+	}
+	dropUDP(t, "")
+	// The page's clock stands at its start, as a busy machine could take longer to load it than the page allows.
+	const hangs = `sessionStorage.loads = Number(sessionStorage.loads ?? 0) + 1;
+		if (sessionStorage.loads === "1") performance.now = () => 0;
+		Object.defineProperties(RTCPeerConnection.prototype, {iceGatheringState: {value: "gathering"}, localDescription: {value: {sdp: ""}}});
+		addEventListener("beforeunload", () => sessionStorage.left = sessionStorage.loads)`
+	page := openWithScript(t, play(t, changeable).url, hangs)
+	testenv.Eventually(t, "the page to load again", func() bool {
+		loads, _ := browsertest.Eval[string](page.Browser, "sessionStorage.loads") // this fails while it does
+		return loads == "2"
+	})
+	awaitStreet(t, page, byMP4, false)
+	page.WaitFor("performance.now() > 5000")
+	if left := browsertest.Value[string](page, "sessionStorage.left"); left != "1" {
+		t.Errorf("the page was left %s times", left)
+	}
+}

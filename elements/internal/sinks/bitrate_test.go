@@ -14,7 +14,7 @@ import (
 
 const (
 	snow      = "videotestsrc is-live=true pattern=snow ! video/x-raw,format=I420,width=320,height=240,framerate=25/1 ! "
-	fastX264  = "x264enc name=encoder tune=zerolatency speed-preset=ultrafast "
+	fastX264  = "x264enc name=encoder tune=zerolatency speed-preset=ultrafast"
 	teeToBoth = " ! tee name=t t. ! camrtspsink name=rtsp port=0 %[1]s t. ! camwebrtcsink name=web port=0 ice-port=0 %[1]s"
 )
 
@@ -42,10 +42,10 @@ func readSlowly(t *testing.T, url string) {
 }
 
 func TestASlowPlayerLowersTheRateOfTheEncoderThatBothSinksShare(t *testing.T) {
-	for encoder, perKbit := range map[string]uint{fastX264: 1, "openh264enc name=encoder rate-control=bitrate ": 1000} {
+	for encoder, perKbit := range map[string]uint{fastX264: 1, "openh264enc name=encoder rate-control=bitrate": 1000} {
 		t.Run(strings.Fields(encoder)[0], func(t *testing.T) {
 			t.Parallel()
-			p := gsttest.Play(t, "%s", snow+encoder+fmt.Sprint("bitrate=", 8000*perKbit)+fmt.Sprintf(teeToBoth, "adaptive-bitrate=true min-bitrate=3000"))
+			p := gsttest.Play(t, "%s", snow+encoder+fmt.Sprint(" bitrate=", 8000*perKbit)+fmt.Sprintf(teeToBoth, "adaptive-bitrate=true min-bitrate=3000"))
 			awaitFrames(p, 3)
 			readSlowly(t, p.El("rtsp").Get("url").(string))
 			p.Until("the lowest rate", func() bool {
@@ -59,7 +59,7 @@ func TestASlowPlayerLowersTheRateOfTheEncoderThatBothSinksShare(t *testing.T) {
 }
 
 func TestTheRateIsTheEncodersUnlessASinkIsToldOtherwise(t *testing.T) {
-	p := gsttest.Play(t, "%s", snow+fastX264+"bitrate=8000"+fmt.Sprintf(teeToBoth, ""))
+	p := gsttest.Play(t, "%s", snow+fastX264+" bitrate=8000"+fmt.Sprintf(teeToBoth, ""))
 	awaitFrames(p, 3)
 	readSlowly(t, p.El("rtsp").Get("url").(string))
 	p.Until("skipped frames", func() bool { return stat(p, "rtsp", "skipped-frames") > 0 })

@@ -5,6 +5,9 @@ import { messageOf } from "./dom.js";
 
 /** @import { Connection } from "./player.js" */
 
+// Finding the browser's own addresses takes milliseconds.
+const GATHER_MS = 3000;
+
 /**
  * Reads the STUN and TURN servers in a WHEP Link header.
  * @param {string} header
@@ -101,6 +104,7 @@ export class WebRTCConnection {
     // The server learns this side's address from its connectivity checks, so no candidates are sent.
     const offer = await peer.createOffer();
     await peer.setLocalDescription(offer);
+    setTimeout(() => this.#closed || reloadIfGatheringHangs(peer), GATHER_MS);
     const headers = { "Content-Type": "application/sdp", "Camtap-Session": replaced };
     const response = await request("whep", { method: "POST", headers, body: offer.sdp });
     this.#session = new URL(response.headers.get("Location") ?? "", response.url).href;
@@ -111,6 +115,17 @@ export class WebRTCConnection {
     });
     this.stream = new MediaStream([receiver.track]);
   }
+}
+
+/**
+ * If a page first uses WebRTC while the browser's network is coming up, Chromium finds no address for as
+ * long as that page lives. Loading it again cures that. It is done once, and only before the user has begun.
+ * @param {RTCPeerConnection} peer
+ */
+function reloadIfGatheringHangs(peer) {
+  const [navigation] = /** @type {PerformanceNavigationTiming[]} */ (performance.getEntriesByType("navigation"));
+  const untouched = navigation?.type !== "reload" && performance.now() < 3 * GATHER_MS && !navigator.userActivation?.hasBeenActive;
+  if (untouched && peer.iceGatheringState === "gathering" && !peer.localDescription?.sdp.includes("a=candidate:")) location.reload();
 }
 
 /** @param {string} url */
