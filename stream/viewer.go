@@ -27,7 +27,7 @@ type Viewer struct {
 	relay          bool
 	sequenceOffset uint16 // the number before the first packet's
 	sequence       uint16
-	link           capacity.Link
+	link           *capacity.Link
 	hadLoss        atomic.Bool
 	leftOut        atomic.Bool // of the latest [Capacity]
 }
@@ -35,7 +35,7 @@ type Viewer struct {
 // NewViewer returns a viewer. It costs nothing until [Viewer.Send] is called.
 func (f *Feed) NewViewer() *Viewer {
 	offset := uint16(rand.Uint32() >> 17)
-	return &Viewer{feed: f, sequenceOffset: offset, sequence: offset}
+	return &Viewer{feed: f, sequenceOffset: offset, sequence: offset, link: new(capacity.Link)}
 }
 
 // NewRelay returns a viewer that is a media server or a ground station: [Stats] shows it as
