@@ -85,21 +85,13 @@ func (c *camera) connect(conditions st.Conditions, interval time.Duration, inByt
 	ctx, r.leave = context.WithCancel(c.t.Context())
 	go func() {
 		_ = r.Send(ctx, func(ctx context.Context, packet *rtp.Packet, captured time.Time) error {
-			select {
-			case <-ctx.Done():
-			case <-time.After(r.send(packet, captured, inBytes)):
-			}
+			pause(ctx, r.send(packet, captured, inBytes))
 			return nil
 		})
 	}()
 	go func() {
-		time.Sleep(time.Microsecond) // so that no report falls at the very moment of a frame, in either order
-		for tick := time.Tick(interval); ; {
-			select {
-			case <-ctx.Done():
-				return
-			case <-tick:
-			}
+		// The microsecond keeps a report from falling at the very moment of a frame, in either order.
+		for pause(ctx, interval+time.Microsecond); ctx.Err() == nil; pause(ctx, interval) {
 			if newest, ok := r.newest(); ok && inBytes {
 				r.ReportBytes(newest.bytes)
 			} else if ok {
@@ -109,6 +101,16 @@ func (c *camera) connect(conditions st.Conditions, interval time.Duration, inByt
 	}()
 	synctest.Wait()
 	return r
+}
+
+// pause makes no timer that is due at once: under the race detector, two of those in one bubble crash the runtime.
+func pause(ctx context.Context, length time.Duration) {
+	if length > 0 {
+		select {
+		case <-ctx.Done():
+		case <-time.After(length):
+		}
+	}
 }
 
 // send returns how long the sender is held up.
