@@ -15,8 +15,10 @@ import (
 
 const (
 	defaultMinBitrate = 200
-	highestBitrate    = 200_000
-	kilo              = 1000
+	// x264 ignores a rate that leaves its buffer under 1 kbit, and keeps the one before.
+	lowestBitrate  = 10
+	highestBitrate = 200_000
+	kilo           = 1000
 
 	steerInterval = 50 * time.Millisecond
 	// A smaller change than one part in smallestStep is not worth setting an encoder up again.
@@ -165,11 +167,11 @@ func (e *sharedEncoder) steer(encoder gstkit.Object) error {
 	var feeds []*stream.Feed
 	for sink, feed := range e.sinks {
 		settings := gstkit.Load(sink.el, &sink.settings)
-		if most := settings.most * kilo; most > 0 && (ceiling == 0 || most < ceiling) {
+		if most := max(settings.most, lowestBitrate) * kilo; settings.most > 0 && (ceiling == 0 || most < ceiling) {
 			ceiling = most
 		}
 		if settings.adaptive {
-			feeds, floor = append(feeds, feed), max(floor, settings.least*kilo)
+			feeds, floor = append(feeds, feed), max(floor, settings.least*kilo, lowestBitrate*kilo)
 		}
 	}
 	ceiling = cmp.Or(ceiling, e.own*e.unit)

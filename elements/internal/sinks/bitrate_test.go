@@ -74,6 +74,7 @@ func TestTheRateIsTheEncodersUnlessASinkIsToldOtherwise(t *testing.T) {
 		{"encoder", "bitrate", 5000, 5000},
 		{"web", "bitrate-ceiling", 9000, 9000},
 		{"rtsp", "bitrate-ceiling", 700, 700},
+		{"rtsp", "bitrate-ceiling", 1, 10},
 		{"rtsp", "bitrate-ceiling", 0, 9000},
 		{"web", "bitrate-ceiling", 0, 5000},
 	} {
