@@ -39,7 +39,6 @@ func startProxySample(t *testing.T) (page string) {
 		config += kind + "_temp_path temp;"
 	}
 	file := testenv.WriteFile(t, "nginx.conf", []byte(config+site+"}"))
-	t.Setenv("PATH", os.Getenv("PATH")+":/usr/sbin")
 	nginx := testenv.Start(t, exec.Command(testenv.Need(t, "nginx"), "-e", "stderr", "-p", filepath.Dir(file), "-c", file))
 	testenv.Eventually(t, "nginx", func() bool {
 		if nginx.Ended() {

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"net"
 	"net/netip"
-	"os/exec"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -68,13 +67,6 @@ func startStation(t *testing.T, address string) *station {
 	return s
 }
 
-func ip(t *testing.T, args string) {
-	t.Helper()
-	if output, err := exec.Command("sh", "-c", "PATH=$PATH:/usr/sbin:/sbin; ip "+args).CombinedOutput(); err != nil {
-		t.Fatalf("ip %s: %s", args, output)
-	}
-}
-
 func TestStationMayStartLate(t *testing.T) {
 	t.Parallel()
 	if !st.InNamespace(t) {
@@ -112,17 +104,17 @@ func TestStationIsReachedWhenTheNetworkChanges(t *testing.T) {
 	if !st.InNamespace(t) {
 		return
 	}
-	ip(t, "route delete default")
+	st.IP(t, "route delete default")
 	station, source := startStation(t, ":5600"), st.Running(t, 100)
 	start(t, source, "rtp://224.0.0.1")
 	st.Await(t, "a warning", func() bool { return len(source.Warnings()) > 0 })
 	if warning := source.Warnings()[0]; !strings.Contains(warning, "rtp://224.0.0.1: network is unreachable") {
 		t.Error(warning)
 	}
-	ip(t, "route add 224.0.0.0/4 dev lan src "+st.OwnAddress)
+	st.IP(t, "route add 224.0.0.0/4 dev lan src "+st.OwnAddress)
 	st.Await(t, "video by the new route", func() bool { return station.sender.Load() == st.OwnAddress })
 	st.AddAddress(t, "10.77.0.3")
-	ip(t, "route replace 224.0.0.0/4 dev lan src 10.77.0.3")
+	st.IP(t, "route replace 224.0.0.0/4 dev lan src 10.77.0.3")
 	st.Await(t, "video from the new address", func() bool { return station.sender.Load() == "10.77.0.3" })
 }
 

@@ -154,11 +154,6 @@ func TestPlayerOutlastsAFadeButNotItsHost(t *testing.T) {
 	if !st.InNamespace(t) {
 		return
 	}
-	ip := func(args string) {
-		if output, err := exec.Command("sh", "-c", "PATH=$PATH:/usr/sbin:/sbin; ip "+args).CombinedOutput(); err != nil {
-			t.Fatalf("ip %s: %s", args, output)
-		}
-	}
 	source := st.Running(t, 100)
 	mount := serve(t, source, stream.Endpoint{Address: st.OwnAddress, Path: "/live", Access: access.Config{NoAuth: true}})
 	player := playQuietly(t, mount.URL(), st.OtherAddress)
@@ -168,15 +163,15 @@ func TestPlayerOutlastsAFadeButNotItsHost(t *testing.T) {
 	}
 
 	// The route goes too, so that sending fails.
-	ip("route add unreachable " + st.OtherAddress)
-	ip("address delete " + st.OtherAddress + "/32 dev far")
+	st.IP(t, "route add unreachable "+st.OtherAddress)
+	st.IP(t, "address delete "+st.OtherAddress+"/32 dev far")
 	faded := source.Written()
 	st.Await(t, "three seconds of video", func() bool { return source.Written() > faded+150 })
-	ip("address add " + st.OtherAddress + "/32 dev far")
-	ip("route delete unreachable " + st.OtherAddress)
+	st.IP(t, "address add "+st.OtherAddress+"/32 dev far")
+	st.IP(t, "route delete unreachable "+st.OtherAddress)
 	player.expectVideo(t)
 
-	ip("address delete " + st.OtherAddress + "/32 dev far")
+	st.IP(t, "address delete "+st.OtherAddress+"/32 dev far")
 	awaitViewers(t, source, 0, 1)
 }
 

@@ -5,7 +5,6 @@ import (
 	"net"
 	"net/http"
 	"net/url"
-	"os"
 	"os/exec"
 	"testing"
 
@@ -42,18 +41,11 @@ func openWithScript(t *testing.T, address, script string) *browsertest.Page {
 	return page
 }
 
-// needSystemTool looks in /usr/sbin too, which a plain user's PATH lacks.
-func needSystemTool(t *testing.T, program string) string {
-	t.Helper()
-	t.Setenv("PATH", os.Getenv("PATH")+":/usr/sbin")
-	return testenv.Need(t, program)
-}
-
 // dropUDP drops, in the test's namespace, the UDP packets that an nftables expression matches, until lift is called.
 func dropUDP(t *testing.T, match string) (lift func()) {
 	t.Helper()
 	nft := func(script string) {
-		if result := testenv.Run(t, exec.Command(needSystemTool(t, "nft"), script)); result.Status != 0 {
+		if result := testenv.Run(t, exec.Command(testenv.Need(t, "nft"), script)); result.Status != 0 {
 			t.Fatal(result.Stderr)
 		}
 	}
@@ -70,7 +62,7 @@ http {
   access_log off; client_body_temp_path .; proxy_temp_path .; fastcgi_temp_path .; uwsgi_temp_path .; scgi_temp_path .;
   server { listen %s; location /thermal/ { proxy_pass %s; } }
 }`, address, console))
-	testenv.Start(t, exec.Command(needSystemTool(t, "nginx"), "-p", t.TempDir(), "-e", "stderr", "-c", config))
+	testenv.Start(t, exec.Command(testenv.Need(t, "nginx"), "-p", t.TempDir(), "-e", "stderr", "-c", config))
 	testenv.Eventually(t, "nginx to listen", func() bool {
 		conn, err := net.Dial("tcp", address)
 		return err == nil && conn.Close() == nil

@@ -88,13 +88,13 @@ func InNamespace(t *testing.T) bool {
 func AddAddress(t *testing.T, address string) {
 	t.Helper()
 	if !strings.Contains(address, ":") {
-		changeAddress(t, "add", address)
+		IP(t, "address add "+address+" dev lan")
 		return
 	}
 	if off, err := os.ReadFile("/proc/sys/net/ipv6/conf/lan/disable_ipv6"); err != nil || string(off) != "0\n" {
 		t.Skip("IPv6 is off")
 	}
-	changeAddress(t, "add", address, "nodad")
+	IP(t, "address add "+address+" dev lan nodad")
 	// The kernel finishes with an IPv6 address in the background.
 	Await(t, "a route to "+address, func() bool {
 		routes, _ := ipCommand("-6", "route", "show", "table", "local", address).Output()
@@ -106,16 +106,17 @@ func AddAddress(t *testing.T, address string) {
 func RemoveAddress(t *testing.T, address string) {
 	t.Helper()
 	ip := netip.MustParseAddr(address)
-	changeAddress(t, "delete", netip.PrefixFrom(ip, ip.BitLen()).String())
+	IP(t, "address delete "+netip.PrefixFrom(ip, ip.BitLen()).String()+" dev lan")
 }
 
-func changeAddress(t *testing.T, verb, address string, flags ...string) {
+// IP runs the ip command, in a test that is [InNamespace].
+func IP(t *testing.T, args string) {
 	t.Helper()
 	if !Inside() {
-		t.Fatal("a test may change addresses only in a namespace of its own")
+		t.Fatal("a test may change the network only in a namespace of its own")
 	}
-	if output, err := ipCommand(append([]string{"address", verb, address, "dev", "lan"}, flags...)...).CombinedOutput(); err != nil {
-		t.Fatalf("%v: %s", err, output)
+	if output, err := ipCommand(strings.Fields(args)...).CombinedOutput(); err != nil {
+		t.Fatalf("ip %s: %v: %s", args, err, output)
 	}
 }
 

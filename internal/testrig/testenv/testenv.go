@@ -94,6 +94,12 @@ func FreeUDPAddress(t testing.TB) string {
 func Need(t testing.TB, program string) string {
 	t.Helper()
 	path, err := exec.LookPath(program)
+	if err != nil {
+		// A plain user's PATH lacks the system's tools.
+		if tool, missing := exec.LookPath("/usr/sbin/" + program); missing == nil {
+			return tool
+		}
+	}
 	switch {
 	case err == nil:
 	case os.Getenv(buildVariable) != "":
