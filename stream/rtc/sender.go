@@ -12,6 +12,7 @@ import (
 	"github.com/pion/webrtc/v4"
 
 	"github.com/camtap/camtap/stream"
+	"github.com/camtap/camtap/stream/internal/senderreport"
 )
 
 var (
@@ -96,7 +97,7 @@ func (s *videoSender) hear(packets []rtcp.Packet) {
 		case *rtcp.ReceiverReport:
 			for _, report := range packet.Reports {
 				if report.SSRC == s.ssrc && !s.hearsArrivals {
-					s.viewer.ReportPackets(uint16(report.LastSequenceNumber), int64(int32(report.TotalLost<<8)>>8))
+					s.viewer.ReportPackets(uint16(report.LastSequenceNumber), senderreport.TotalLost(report))
 				}
 			}
 		}

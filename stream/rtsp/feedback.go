@@ -12,6 +12,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/camtap/camtap/stream"
+	"github.com/camtap/camtap/stream/internal/senderreport"
 )
 
 const socketInterval = 100 * time.Millisecond
@@ -24,7 +25,7 @@ type feedback struct {
 
 	written  atomic.Int64 // payload bytes given to gortsplib
 	overhead int64        // other bytes that the socket has taken: headers, RTSP, RTCP and TLS
-	lost     int32
+	lost     int64
 }
 
 // hear also asks for a keyframe when a receiver does, or counts more packets lost.
@@ -34,12 +35,12 @@ func (f *feedback) hear(packet rtcp.Packet) {
 		f.viewer.ReportLoss()
 	case *rtcp.ReceiverReport:
 		for _, report := range packet.Reports {
-			total := int32(report.TotalLost<<8) >> 8 // 24 bits, signed: GStreamer starts at −1
+			total := senderreport.TotalLost(report)
 			if total > max(f.lost, 0) {
 				f.viewer.ReportLoss()
 			}
 			if f.lost = total; f.socket == nil {
-				f.viewer.ReportPackets(uint16(report.LastSequenceNumber), int64(total))
+				f.viewer.ReportPackets(uint16(report.LastSequenceNumber), total)
 			}
 		}
 	}

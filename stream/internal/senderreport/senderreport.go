@@ -31,3 +31,6 @@ func Send(ctx context.Context, viewer *stream.Viewer, write stream.WriteFunc, re
 		return err
 	})
 }
+
+// TotalLost reads a receiver's count of lost packets. It has 24 bits and a sign: GStreamer starts at −1.
+func TotalLost(report rtcp.ReceptionReport) int64 { return int64(int32(report.TotalLost<<8) >> 8) }
