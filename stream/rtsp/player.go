@@ -91,9 +91,12 @@ func (p *player) WritePacketRTCP(video *description.Media, packet rtcp.Packet) e
 func send(ctx context.Context, f *feedback, w packetWriter, video *description.Media) error {
 	var watching sync.WaitGroup
 	defer watching.Wait()
-	ctx, cancel := context.WithCancel(ctx)
-	defer cancel()
-	watching.Go(func() { f.watchSocket(ctx) })
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	watching.Go(func() {
+		defer serve.Recover(cancel)
+		f.watchSocket(ctx)
+	})
 	return senderreport.Send(ctx, f.viewer, writeTo(w, video, &f.written), func(report rtcp.Packet) { _ = w.WritePacketRTCP(video, report) })
 }
 
